@@ -1,0 +1,98 @@
+"""Full Steiner trees (FSTs): the pieces from which every network is built."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from .errors import InputError
+from .network import Network
+
+Point = tuple[float, float]
+Segment = tuple[Point, Point]
+
+
+@dataclass(frozen=True, repr=False)
+class FST:
+    """A tree whose leaves are `terminals` and whose junctions are Steiner points.
+
+    `points` holds the terminals' positions, in order, and then the Steiner points'. Each of the
+    `edges` is a pair of indices into `points`. `length` is in the network's own units.
+    """
+
+    terminals: tuple[int, ...]
+    length: float
+    points: tuple[Point, ...]
+    edges: tuple[tuple[int, int], ...]
+
+    @classmethod
+    def between(cls, network: Network, j: int, k: int) -> "FST":
+        """The smallest FST: a straight link from terminal `j` to terminal `k`."""
+        (ax, ay), (bx, by) = network.points[[j, k]].tolist()
+        return cls((int(j), int(k)), math.hypot(ax - bx, ay - by), ((ax, ay), (bx, by)), ((0, 1),))
+
+    @property
+    def steiner_points(self) -> tuple[Point, ...]:
+        """The junctions, where three edges meet at 120 degrees."""
+        return self.points[len(self.terminals) :]
+
+    @property
+    def segments(self) -> tuple[Segment, ...]:
+        """The straight pieces, each with its ends in sorted order so that equal ones compare so."""
+        ends = ((self.points[a], self.points[b]) for a, b in self.edges)
+        return tuple((p, q) if p <= q else (q, p) for p, q in ends)
+
+    def __repr__(self) -> str:
+        return f"FST(terminals={self.terminals}, length={self.length:.4g})"
+
+
+Pool = tuple[FST, ...]
+
+
+def checked_pool(network: Network, pool: Iterable[FST], name: str = "pool") -> Pool:
+    """Return `pool` as a tuple, if all its FSTs were made for this network's positions."""
+    remedy = "Make one for this network with bl.candidates(network)."
+    if isinstance(pool, str) or not isinstance(pool, Iterable):
+        raise InputError(f"{name} is {pool!r}, not a sequence of FSTs. {remedy}")
+    fsts = tuple(pool)
+    points = network.points.tolist()
+    tolerance = 1e-6 * network.diagonal  # files round their coordinates
+    for i, fst in enumerate(fsts):
+        if not isinstance(fst, FST):
+            raise InputError(f"Item {i} of {name} is {fst!r}, not an FST. {remedy}")
+        if len(set(fst.terminals)) < max(2, len(fst.terminals)) or not 0 <= fst.length < math.inf:
+            raise InputError(
+                f"Item {i} of {name} is {fst!r}; an FST joins two or more different terminals, "
+                "at a finite length of at least 0."
+            )
+        for j, point in zip(fst.terminals, fst.points, strict=False):
+            if not 0 <= j < len(points):
+                found = f"this network's terminals are 0 to {len(points) - 1}"
+            elif math.dist(point, points[j]) > tolerance:
+                found = f"here it is at {tuple(points[j])}"
+            else:
+                continue
+            raise InputError(
+                f"{name} is from another network: its FST {i} has terminal {j} at {point}, "
+                f"but {found}. {remedy if name == 'pool' else f'Leave {name} out.'}"
+            )
+    return fsts
+
+
+def components(fsts: Iterable[FST]) -> list[set[int]]:
+    """The groups of terminals that `fsts` join to one another."""
+    groups: list[set[int]] = []
+    for fst in fsts:
+        joined = set(fst.terminals)
+        apart = []
+        for group in groups:
+            if group.isdisjoint(fst.terminals):
+                apart.append(group)
+            else:
+                joined |= group
+        groups = [*apart, joined]
+    return groups
+
+
+def reached(fsts: Iterable[FST], source: int) -> set[int]:
+    """The terminals that have a path to `source`, itself included."""
+    return next((group for group in components(fsts) if source in group), {source})

@@ -1,0 +1,146 @@
+"""Terminals: where they stand, how full their batteries are, and which one is the source."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import InputError, expect, whole_number
+
+Floats = NDArray[np.float64]
+
+MAX_TERMINALS = 500
+DEFAULT_BATTERY = 50.0
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Network:
+    """An immutable set of terminals, numbered from 0.
+
+    `points` has a row (x, y) per terminal, in any one unit. `battery` is in per cent: a level per
+    terminal, or one for all (50 if left out). The `source` never runs down, so its level is 100
+    whatever is given. `names` default to the terminals' numbers.
+    """
+
+    points: Floats
+    battery: Floats
+    source: int
+    names: tuple[str, ...]
+
+    def __init__(
+        self,
+        points: ArrayLike,
+        battery: ArrayLike | None = None,
+        source: int = 0,
+        names: Iterable[object] | None = None,
+    ) -> None:
+        xy = _checked_points(points)
+        source = whole_number("source", source, 0, len(xy) - 1)
+        levels = _checked_battery(DEFAULT_BATTERY if battery is None else battery, len(xy))
+        levels[source] = 100.0
+        xy.flags.writeable = levels.flags.writeable = False
+        vars(self).update(
+            points=xy, battery=levels, source=source, names=_checked_names(names, len(xy))
+        )
+
+    @property
+    def diagonal(self) -> float:
+        """The diagonal of the terminals' bounding box."""
+        return math.hypot(*(self.points.max(axis=0) - self.points.min(axis=0)))
+
+    def with_battery(self, battery: ArrayLike) -> "Network":
+        """The same terminals with other battery levels."""
+        return Network(self.points, battery, self.source, self.names)
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Network)
+            and (self.source, self.names) == (other.source, other.names)
+            and np.array_equal(self.points, other.points)
+            and np.array_equal(self.battery, other.battery)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.source, self.names, *self.points.flat, *self.battery))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Copies go through __init__, so that their arrays are read-only too.
+        return Network, (self.points, self.battery, self.source, self.names)
+
+    def __repr__(self) -> str:
+        return f"<Network of {len(self)} terminal{'s' * (len(self) > 1)}, source {self.source}>"
+
+
+def random_network(n: int = 20, seed: int | None = None) -> Network:
+    """The paper's recipe: `n` terminals uniform in the unit square, batteries uniform in 0-100."""
+    check_size(whole_number("n", n, 1))
+    rng = np.random.default_rng(None if seed is None else whole_number("seed", seed, 0))
+    return Network(rng.random((n, 2)), rng.uniform(0, 100, n))
+
+
+def check_network(network: Any) -> None:
+    """Refuse anything that is not a Network."""
+    expect("network", network, Network, "make one with bl.Network(points) or bl.load(file)")
+
+
+def check_size(n: int) -> None:
+    """Refuse more terminals than the exact methods can handle."""
+    if n > MAX_TERMINALS:
+        raise InputError(
+            f"{n} terminals are too many: the limit is {MAX_TERMINALS}. "
+            "Split the site, or keep a sample of its terminals."
+        )
+
+
+def _numbers(name: str, values: ArrayLike, form: str) -> Floats:
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("complex values")
+        return np.array(values, dtype=float)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{name} cannot be read as numbers ({error}); give {form}.") from None
+
+
+def _checked_points(points: ArrayLike) -> Floats:
+    form = "one (x, y) row per terminal"
+    xy = _numbers("points", points, form)
+    if xy.ndim != 2 or xy.shape[1] != 2 or len(xy) == 0:
+        raise InputError(f"points has shape {xy.shape}; give {form}, and at least one.")
+    check_size(len(xy))
+    sound = np.abs(xy) <= 1e150  # False for NaN; larger values overflow when squared
+    if not sound.all():
+        j = int(np.argmin(sound.all(axis=1)))
+        raise InputError(
+            f"Terminal {j} is at {tuple(xy[j].tolist())}; give finite coordinates below 1e150."
+        )
+    return xy
+
+
+def _checked_battery(battery: ArrayLike, n: int) -> Floats:
+    levels = _numbers("battery", battery, "a level from 0 to 100 per terminal")
+    if levels.ndim == 0:
+        levels = np.full(n, levels)
+    if levels.shape != (n,):
+        raise InputError(f"battery has shape {levels.shape}; give {n} levels, one per terminal.")
+    sound = (levels >= 0) & (levels <= 100)
+    if not sound.all():
+        j = int(np.argmin(sound))
+        raise InputError(f"Terminal {j} has battery {levels[j]}; give a level from 0 to 100.")
+    return levels
+
+
+def _checked_names(names: Iterable[object] | None, n: int) -> tuple[str, ...]:
+    if names is None:
+        names = range(n)
+    if isinstance(names, str) or not isinstance(names, Iterable):
+        raise InputError(f"names is {names!r}; give a list of {n} names, one per terminal.")
+    labels = tuple(map(str, names))
+    if len(labels) != n:
+        raise InputError(f"There are {len(labels)} names for {n} terminals; give one each.")
+    return labels

@@ -1,0 +1,104 @@
+"""Results: a tree of FSTs, and the plan that one step of the model chooses."""
+
+import math
+from dataclasses import dataclass
+
+import networkx as nx
+
+from .fst import FST
+from .network import Network
+
+
+@dataclass(frozen=True, repr=False)
+class Tree:
+    """FSTs that join all of a network's terminals. `length` is in the network's own units."""
+
+    network: Network
+    fsts: tuple[FST, ...]
+    length: float
+
+    def to_networkx(self) -> nx.Graph:
+        """The tree as a graph; see `Plan.to_networkx`."""
+        return _graph(self.network, self.fsts)
+
+    def __repr__(self) -> str:
+        return f"<Tree of {len(self.fsts)} FSTs, length {self.length:.6g}>"
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    """One step's choice: a single tree that holds the source and fits the budget.
+
+    network:   the terminals, with their batteries before this step's charging.
+    fsts:      the chosen FSTs.
+    covered:   the terminals that they join, in order, the source included.
+    length:    their total length, normalised.
+    objective: length + battery term + transition cost.
+    gap:       how far the best possible objective may lie below, as a fraction of
+               max(|objective|, 1).
+    engine:    "diagram" or "milp".
+    """
+
+    network: Network
+    fsts: tuple[FST, ...]
+    covered: tuple[int, ...]
+    length: float
+    objective: float
+    gap: float
+    engine: str
+
+    @property
+    def optimal(self) -> bool:
+        """Whether it is proven that the pool holds no better plan."""
+        return self.gap == 0
+
+    def to_networkx(self) -> nx.Graph:
+        """The plan as a tree whose nodes have `pos` and `kind`, and whose edges have `length`.
+
+        Covered terminals keep their numbers, and also have `name` and `battery`. Steiner points
+        are "s0", "s1", ... Positions and lengths are in the network's own units.
+        """
+        return _graph(self.network, self.fsts)
+
+    def __repr__(self) -> str:
+        proof = "optimal" if self.optimal else f"not proven optimal, gap {self.gap:.2%}"
+        return (
+            f"<Plan covering {len(self.covered)} of {len(self.network)} terminals, "
+            f"length {self.length:.3f}, objective {self.objective:.3f}, {proof}>"
+        )
+
+
+def edge_changes(before: Plan, after: Plan) -> int:
+    """The paper's count of changed edges, which sees an FST as a star from its first terminal."""
+
+    def stars(plan: Plan) -> set[frozenset[int]]:
+        return {frozenset((f.terminals[0], j)) for f in plan.fsts for j in f.terminals[1:]}
+
+    return len(stars(before) ^ stars(after))
+
+
+def segment_changes(before: Plan, after: Plan) -> int:
+    """The straight segments that are really built or removed between two plans."""
+    old, new = ({s for fst in plan.fsts for s in fst.segments} for plan in (before, after))
+    return len(old ^ new)
+
+
+def _graph(network: Network, fsts: tuple[FST, ...]) -> nx.Graph:
+    graph = nx.Graph()
+    for j in sorted({network.source}.union(*(fst.terminals for fst in fsts))):
+        graph.add_node(
+            j,
+            pos=tuple(network.points[j].tolist()),
+            kind="source" if j == network.source else "terminal",
+            name=network.names[j],
+            battery=float(network.battery[j]),
+        )
+    terminals = len(graph)
+    for fst in fsts:
+        nodes: list[int | str] = list(fst.terminals)
+        for point in fst.steiner_points:
+            nodes.append(f"s{len(graph) - terminals}")
+            graph.add_node(nodes[-1], pos=point, kind="steiner")
+        for a, b in fst.edges:
+            graph.add_edge(nodes[a], nodes[b], length=math.dist(fst.points[a], fst.points[b]))
+    return graph

@@ -1,0 +1,84 @@
+"""The model's parameters, and the rules that turn battery levels into priorities."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .errors import InputError, non_negative, one_of
+from .network import Floats, Network
+
+OVERLAPS = ("none", "pairwise", "exact")
+SCALES = ("diagonal", "longest_fst")
+
+
+def linear(battery: Floats) -> Floats:
+    """The paper's rule: a weight that falls evenly from 1 when empty to 0 when full."""
+    return 1 - battery / 100
+
+
+def weakest_first(battery: Floats) -> Floats:
+    """A weight that is highest for the lowest battery, and falls steeply above it."""
+    return 0.7 * np.exp(-(battery - battery.min()) / 20)
+
+
+PRIORITIES = {"linear": linear, "weakest_first": weakest_first}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The model's parameters. The numbers default to the paper's.
+
+    budget:   the most that the chosen FSTs may measure, in normalised length.
+    alpha:    the reward for covering a terminal of weight 1 (an empty one, under "linear").
+    gamma:    the cost of each FST that is added or removed between two steps.
+    charge:   the percentage points that a covered terminal gains in a step.
+    drain:    the percentage points that every terminal loses in a step.
+    overlap:  how often a terminal in d chosen FSTs is rewarded: d times ("none"),
+              d - d(d-1)/2 times ("pairwise", the paper's) or once ("exact").
+    scale:    the unit of normalised length: the bounding box's "diagonal", or the "longest_fst".
+    priority: "linear", "weakest_first", or a function from all the battery levels to a weight
+              of at least 0 for each terminal.
+    """
+
+    budget: float = 1.6
+    alpha: float = 10.0
+    gamma: float = 1.0
+    charge: float = 10.0
+    drain: float = 5.0
+    overlap: str = "exact"
+    scale: str = "diagonal"
+    priority: str | Callable[[Floats], ArrayLike] = "linear"
+
+    def __post_init__(self) -> None:
+        for name in ("budget", "alpha", "gamma", "charge", "drain"):
+            object.__setattr__(self, name, non_negative(name, getattr(self, name)))
+        one_of("overlap", self.overlap, OVERLAPS)
+        one_of("scale", self.scale, SCALES)
+        if not callable(self.priority):
+            one_of("priority", self.priority, PRIORITIES)
+
+
+def rewards(network: Network, settings: Settings) -> Floats:
+    """r_j, what covering each terminal adds to the objective: never positive, 0 at the source."""
+    rule = settings.priority if callable(settings.priority) else PRIORITIES[settings.priority]
+    answer = rule(network.battery.copy())
+    try:
+        weights = np.array(answer, dtype=float)
+    except (TypeError, ValueError):
+        weights = np.empty(0)
+    if weights.shape != (len(network),):
+        raise InputError(
+            f"The priority function returned {answer!r}; "
+            f"return {len(network)} weights, one per terminal."
+        )
+    weights[network.source] = 0
+    sound = (weights >= 0) & (weights < np.inf)
+    if not sound.all():
+        j = int(np.argmin(sound))
+        raise InputError(
+            f"The priority function gave terminal {j} (battery {network.battery[j]:g}) the weight "
+            f"{weights[j]:g}; return finite weights of at least 0."
+        )
+    return 0.0 - settings.alpha * weights  # unlike a bare minus, this never prints as -0
