@@ -1,9 +1,36 @@
 """Battery-aware Steiner networks: the library under the course."""
 
+from . import formulation
+from .engines import solve
 from .errors import InputError, Notice
 from .fst import FST
+from .geometry import candidates
 from .network import Network, random_network
 from .plan import Plan, Tree
 from .settings import Settings
+from .simulation import Run, simulate
+from .studies import Comparison, Method, compare, grid, study
+from .trees import spanning_tree, steiner_tree
 
-__all__ = ["FST", "InputError", "Network", "Notice", "Plan", "Settings", "Tree", "random_network"]
+__all__ = [
+    "Comparison",
+    "FST",
+    "InputError",
+    "Method",
+    "Network",
+    "Notice",
+    "Plan",
+    "Run",
+    "Settings",
+    "Tree",
+    "candidates",
+    "compare",
+    "formulation",
+    "grid",
+    "random_network",
+    "simulate",
+    "solve",
+    "spanning_tree",
+    "steiner_tree",
+    "study",
+]

@@ -1,0 +1,120 @@
+"""One step solved: choose an engine, ask it, and verify its answer."""
+
+import math
+import warnings
+
+from ..errors import InputError, Notice, non_negative, one_of
+from ..network import Network
+from ..plan import Plan
+from ..settings import Settings
+from ..step import PoolChoice, Step, is_valid, objective, total_length
+from .compiler import TooWide
+from .diagram import DiagramEngine
+from .interface import Engine, relative_gap
+from .milp import MilpEngine, OwnConstraints
+
+ENGINES = ("auto", "diagram", "milp")
+TIME_LIMIT = 60.0
+
+# Work is counted in pairs of states, not seconds, so that every machine picks the same engine.
+MAX_WORK = 8_000_000
+# The MILP is quick on small networks and slow on large ones, where a diagram is worth more work.
+AUTO_WORK_PER_TERMINAL = 40_000
+
+
+def solve(
+    network: Network,
+    settings: Settings | None = None,
+    pool: PoolChoice = None,
+    previous: Plan | None = None,
+    engine: str = "auto",
+    *,
+    gap: float = 0.0,
+    time_limit: float | None = TIME_LIMIT,
+    solver: str | None = None,
+    constraints: OwnConstraints | None = None,
+) -> Plan:
+    """The best plan over the pool for one step: always one tree, with the source, within budget.
+
+    pool:        FSTs, or a kind that `candidates` knows; "steiner" by default.
+    previous:    the plan before this one. Without it there is no transition cost.
+    engine:      "diagram", "milp", or "auto": the diagram, unless it would be too wide or
+                 `solver` or `constraints` is given.
+    gap:         stop once the plan is proven to be within this fraction of the best.
+    time_limit:  stop searching after this many seconds (None: never). `plan.optimal` and
+                 `plan.gap` then say what was proven, and a Notice is issued.
+    solver:      any MILP solver that CVXPY has installed; HiGHS by default.
+    constraints: a function from a `formulation.Model` to a list of further CVXPY constraints.
+    """
+    planner = Planner(engine, gap, time_limit, solver, constraints)
+    plan, _ = planner.plan(Step(network, settings, pool, previous))
+    planner.report([plan])
+    return plan
+
+
+class Planner:
+    """Turns the steps of one run into verified plans, keeping one engine for all of them."""
+
+    def __init__(
+        self,
+        engine: str,
+        gap: float,
+        time_limit: float | None,
+        solver: str | None,
+        constraints: OwnConstraints | None,
+    ) -> None:
+        self.choice = one_of("engine", engine, ENGINES)
+        self.gap = non_negative("gap", gap)
+        unlimited = time_limit is None or time_limit == math.inf
+        self.time_limit = math.inf if unlimited else non_negative("time_limit", time_limit)
+        if constraints is not None and not callable(constraints):
+            raise InputError(
+                f"constraints is a {type(constraints).__name__}; give a function, "
+                "such as: lambda model: [model.z[3] == 0]"
+            )
+        if solver is not None or constraints is not None:
+            if engine == "diagram":
+                raise InputError('The diagram engine takes no solver or constraints; use "milp".')
+            self.choice = "milp"
+        self.solver, self.constraints = solver, constraints
+        self.engine: Engine | None = None
+
+    def plan(self, step: Step) -> tuple[Plan, list[int]]:
+        """The step's plan, and the indices of its FSTs in the pool."""
+        self.engine = self.engine or self._first_engine(step)
+        try:
+            chosen, bound = self.engine.solve(step, self.gap, self.time_limit)
+        except TooWide:
+            if self.choice == "diagram":
+                raise InputError(
+                    f"This pool of {step.m} FSTs is too dense for the diagram engine; "
+                    'use engine="auto" or "milp".'
+                ) from None
+            self.engine = MilpEngine(step, None, None)
+            return self.plan(step)
+        if not is_valid(step, chosen):
+            raise RuntimeError(f"The {self.engine.name} engine chose FSTs {chosen}: no valid plan.")
+        fsts = tuple(step.pool[i] for i in chosen)
+        covered = tuple(sorted({step.network.source}.union(*(fst.terminals for fst in fsts))))
+        value = objective(step, chosen)
+        length, gap = total_length(step, chosen), relative_gap(value, bound)
+        return Plan(step.network, fsts, covered, length, value, gap, self.engine.name), chosen
+
+    def report(self, plans: list[Plan]) -> None:
+        """Issue a Notice if the time limit left any plan short of the gap that was asked for."""
+        late = [plan.gap for plan in plans if plan.gap > self.gap + 1e-9]
+        if late:
+            which = "The plan is" if len(plans) == 1 else f"{len(late)} of {len(plans)} plans are"
+            warnings.warn(
+                f"{which} valid but not proven optimal after {self.time_limit:g} s (gap up to "
+                f"{max(late):.2%}). Raise the time limit to search for longer.",
+                Notice,
+                stacklevel=3,
+            )
+
+    def _first_engine(self, step: Step) -> Engine:
+        if self.choice == "milp":
+            return MilpEngine(step, self.solver, self.constraints)
+        if self.choice == "diagram":
+            return DiagramEngine(step, MAX_WORK)
+        return DiagramEngine(step, min(AUTO_WORK_PER_TERMINAL * step.n, MAX_WORK))

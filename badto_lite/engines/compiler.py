@@ -1,0 +1,244 @@
+"""Compile a pool into a diagram that holds every tree through the source.
+
+A *diagram* is a graph of choices. A leaf is an FST or a terminal's reward. Any other node is a
+choice among its *arcs*, and an arc takes both of its two children. Starting at the root and
+following one arc from each node reached collects the leaves of one tree, and each tree can be
+collected so. Trees share their parts, so millions of them fit in a few hundred arcs.
+
+The diagram is built from *tables*. A table covers some of the FSTs, and has a node for each
+*state* that they can leave the still-open terminals in: which are in use, and which of those are
+already joined to one another. Choices with the same state can be completed in the same ways.
+"""
+
+from array import array
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.intp]
+Groups = tuple[int, ...]  # a bit mask of terminals for each joined group, in sorted order
+State = tuple[Groups, int]  # the groups, and a tally of the FSTs at each counted terminal
+
+NOTHING = 0  # the leaf that takes nothing; FST i is leaf i + 1
+UNUSED: State = ((), 0)
+TALLY_BITS = 10  # a terminal in a tree has fewer FSTs than there are terminals
+
+
+class TooWide(Exception):
+    """The diagram would take more work than was allowed."""
+
+
+class Table(NamedTuple):
+    terminals: int  # bit mask of the open terminals
+    nodes: dict[State, int]
+    depth: int  # its nodes depend only on tables of smaller depth
+
+
+class Layer(NamedTuple):
+    """Arcs that can be evaluated at once. Those of `nodes[k]` begin at `starts[k]`."""
+
+    nodes: Ints
+    starts: Ints
+    parent: Ints
+    left: Ints
+    right: Ints
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """`arcs` has the rows parent, left and right, children first; `layers` are slices of it.
+
+    `rewards` has the rows leaf, terminal and that terminal's number of FSTs (1 if not counted).
+    """
+
+    size: int
+    root: int
+    arcs: Ints
+    layers: list[Layer]
+    rewards: Ints
+    is_leaf: NDArray[np.bool_]
+
+
+def compile_diagram(
+    fsts: tuple[tuple[int, ...], ...], source: int, counted: frozenset[int], max_work: int
+) -> Diagram:
+    """The diagram of all trees through `source`, given each FST's terminals.
+
+    Terminals in `counted` get a reward leaf for each number of FSTs that can meet there.
+    Raises TooWide rather than try more than `max_work` pairs of states.
+    """
+    builder = Builder(len(fsts), max_work)
+    tables = []
+    for i, terminals in enumerate(fsts):
+        mask = sum(1 << j for j in terminals)
+        tally = sum(1 << TALLY_BITS * j for j in terminals if j in counted)
+        tables.append(Table(mask, {UNUSED: NOTHING, ((mask,), tally): i + 1}, 0))
+    for j in elimination_order(fsts, source):
+        holders = [table for table in tables if table.terminals >> j & 1]
+        tables = [table for table in tables if not table.terminals >> j & 1]
+        last = builder.forget(builder.join_all(holders), j, is_source=j == source)
+        tables.append(last)
+    return builder.finish(root=last.nodes[UNUSED])
+
+
+class Builder:
+    """Records nodes and arcs while tables are joined and terminals forgotten."""
+
+    def __init__(self, fst_count: int, max_work: int) -> None:
+        self.size = fst_count + 1
+        self.work_left = max_work
+        self.arcs: dict[int, array[int]] = defaultdict(lambda: array("i"))  # by depth
+        self.rewards: dict[tuple[int, int], int] = {}
+
+    def join_all(self, tables: list[Table]) -> Table:
+        """Join the tables, always taking a pair with the fewest open terminals between them."""
+        while len(tables) > 1:
+            tables.sort(key=lambda table: len(table.nodes))
+            # Looking at the smallest few is enough, and bounds the work on dense pools.
+            a, b = min(
+                combinations(tables[:12], 2),
+                key=lambda pair: (
+                    (pair[0].terminals | pair[1].terminals).bit_count(),
+                    len(pair[0].nodes) * len(pair[1].nodes),
+                ),
+            )
+            tables = [table for table in tables if table is not a and table is not b]
+            tables.append(self.join(a, b))
+        return tables[0] if tables else Table(0, {UNUSED: NOTHING}, 0)
+
+    def join(self, a: Table, b: Table) -> Table:
+        """Pair each state of `a` with each of `b`, unless together they close a cycle."""
+        self.work_left -= len(a.nodes) * len(b.nodes)
+        if self.work_left < 0:
+            raise TooWide
+        choices = defaultdict(list)
+        for (groups_a, tally_a), left in a.nodes.items():
+            for (groups_b, tally_b), right in b.nodes.items():
+                groups = merge(groups_b, groups_a)
+                if groups is not None:
+                    choices[groups, tally_a + tally_b].append((left, right))
+        return self.table(a.terminals | b.terminals, choices, max(a.depth, b.depth) + 1)
+
+    def forget(self, table: Table, j: int, is_source: bool) -> Table:
+        """Close terminal `j`, whose FSTs are all in `table`, and collect its reward."""
+        bit = 1 << j
+        choices = defaultdict(list)
+        for (groups, tally), node in table.nodes.items():
+            if bit in groups and not is_source:
+                continue  # an island: nothing could join it to the source any more
+            d = tally >> TALLY_BITS * j & (1 << TALLY_BITS) - 1
+            in_use = sum(groups) & bit
+            rest = tuple(sorted([group & ~bit for group in groups if group != bit]))
+            reward = self.reward(j, d or 1) if in_use and not is_source else NOTHING
+            choices[rest, tally - (d << TALLY_BITS * j)].append((node, reward))
+        return self.table(table.terminals & ~bit, choices, table.depth + 1)
+
+    def reward(self, j: int, d: int) -> int:
+        """The leaf for terminal `j` with `d` FSTs."""
+        if (j, d) not in self.rewards:
+            self.rewards[j, d] = self.size
+            self.size += 1
+        return self.rewards[j, d]
+
+    def table(
+        self, terminals: int, choices: dict[State, list[tuple[int, int]]], depth: int
+    ) -> Table:
+        """Give each state a node, with an arc for each way to reach that state."""
+        nodes, record = {}, self.arcs[depth].extend
+        for state, arcs in choices.items():
+            if len(arcs) == 1 and NOTHING in arcs[0]:
+                nodes[state] = max(arcs[0])  # nothing chosen, nothing added: the child will do
+                continue
+            nodes[state] = node = self.size
+            self.size += 1
+            for left, right in arcs:
+                record((node, left, right))
+        return Table(terminals, nodes, depth)
+
+    def finish(self, root: int) -> Diagram:
+        """Keep the arcs that the root can reach, as arrays."""
+        reachable = np.zeros(self.size, bool)
+        reachable[root] = True
+        blocks = []
+        for depth in sorted(self.arcs, reverse=True):
+            block = np.array(self.arcs.pop(depth), np.intp).reshape(-1, 3)
+            block = block[reachable[block[:, 0]]]
+            reachable[block[:, 1:]] = True
+            if len(block):
+                blocks.append(block)
+        blocks.reverse()
+        arcs = np.vstack([np.empty((0, 3), np.intp), *blocks]).T.copy()
+        layers, end = [], 0
+        for block in blocks:
+            parent, left, right = arcs[:, end : (end := end + len(block))]
+            layers.append(Layer(*np.unique(parent, return_index=True), parent, left, right))
+        rewards = np.array([(leaf, *key) for key, leaf in self.rewards.items()], np.intp)
+        is_leaf = np.bincount(arcs[0], minlength=self.size) == 0
+        return Diagram(self.size, root, arcs, layers, rewards.reshape(-1, 3).T, is_leaf)
+
+
+def merge(groups: Groups, others: Groups) -> Groups | None:
+    """Unite the groups that share a terminal; None if any two share more, which is a cycle."""
+    for joined in others:
+        apart = []
+        for group in groups:
+            shared = group & joined
+            if not shared:
+                apart.append(group)
+            elif shared & (shared - 1):
+                return None
+            else:
+                joined |= group
+        apart.append(joined)
+        apart.sort()
+        groups = tuple(apart)
+    return groups
+
+
+def elimination_order(fsts: tuple[tuple[int, ...], ...], source: int) -> list[int]:
+    """An order in which to close the terminals that keeps few open at once, the source last."""
+    neighbours: dict[int, int] = defaultdict(int, {source: 0})  # bit masks
+    for terminals in fsts:
+        mask = sum(1 << j for j in terminals)
+        for j in terminals:
+            neighbours[j] |= mask & ~(1 << j)
+    # Holding the source back from the start would widen the tables on its way. So find good
+    # tables first, and then an order for those same tables that ends at the source.
+    _, filled = _least_fill(neighbours, last=None)
+    order, _ = _least_fill(filled, last=source)
+    return order
+
+
+def _least_fill(graph: dict[int, int], last: int | None) -> tuple[list[int], dict[int, int]]:
+    """Repeatedly remove the terminal whose neighbours lack the fewest edges, adding those edges."""
+    graph, filled, order = dict(graph), dict(graph), []
+
+    def score(j: int) -> tuple[bool, int, int, int]:
+        missing = sum((graph[j] & ~graph[k]).bit_count() - 1 for k in members(graph[j]))
+        return j == last, missing, graph[j].bit_count(), j
+
+    scores = {j: score(j) for j in graph}
+    while scores:
+        j = min(scores.values())[-1]
+        order.append(j)
+        del scores[j]
+        around = affected = graph.pop(j)
+        for k in members(around):
+            graph[k] = (graph[k] | around) & ~(1 << k | 1 << j)
+            filled[k] |= graph[k]
+            affected |= graph[k]
+        scores.update({k: score(k) for k in members(affected)})
+    return order, filled
+
+
+def members(mask: int) -> list[int]:
+    """The positions of the bits that are set."""
+    found = []
+    while mask:
+        found.append((mask & -mask).bit_length() - 1)
+        mask &= mask - 1
+    return found

@@ -1,0 +1,166 @@
+"""The MILP engine: the CVXPY formulation, with subtour cuts added as they prove necessary."""
+
+import math
+import time
+from collections.abc import Callable, Iterable
+
+import cvxpy as cp
+import numpy as np
+
+from .. import formulation as F
+from ..errors import InputError
+from ..step import ROUNDING, Step, is_valid, objective, prices
+from .cuts import Cuts, violated_cuts
+from .interface import Answer
+from .solvers import checked_solver, run_solver
+
+OwnConstraints = Callable[[F.Model], Iterable[cp.Constraint]]
+
+
+class Program:
+    """A problem whose costs are parameters, so that CVXPY compiles it once per set of rows."""
+
+    def __init__(self, step: Step, relaxed: bool) -> None:
+        self.model = model = F.Model(step.network, step.settings, step.pool, relaxed=relaxed)
+        self.per_fst, self.per_terminal = cp.Parameter(step.m), cp.Parameter(step.n)
+        self.rows = F.budget(model) + F.counting(model) + F.coverage(model) + F.source(model)
+        # The constant is a variable, so that the solver's gap and bound take it into account.
+        self.constant, one = cp.Parameter(), cp.Variable(bounds=[1, 1])
+        self.cost = self.per_fst @ model.x - self.per_terminal @ model.z + self.constant * one
+        if step.settings.overlap == "pairwise":
+            unpaid, rows = F._unpaid(model)
+            self.cost, self.rows = self.cost - self.per_terminal @ unpaid, self.rows + rows
+        self.problem: cp.Problem | None = None
+        self.cut_count = 0
+
+    def price(self, step: Step) -> float:
+        """Set the step's costs, and return the factor by which they were multiplied."""
+        per_fst, per_terminal, constant = prices(step)
+        # Solvers' tolerances are absolute, near 1e-6: magnify the costs to resolve near ties.
+        factor = 1e4 / (np.abs([*per_fst, *per_terminal]).max() or 1)
+        self.per_fst.value, self.per_terminal.value = factor * per_fst, factor * per_terminal
+        self.constant.value = factor * (constant + per_terminal.sum())
+        self.model.network, self.model.r, self.model.x_prev = step.network, step.r, step.x_prev
+        return float(factor)
+
+    def build(self, cuts: Cuts, extra: F.Constraints) -> cp.Problem:
+        """The problem with these cuts and `extra` rows; the same object while nothing changes."""
+        if self.problem and self.cut_count == len(cuts.rows) and not extra:
+            return self.problem
+        problem = cp.Problem(
+            cp.Minimize(self.cost), self.rows + cuts.constraints(self.model) + extra
+        )
+        self.problem, self.cut_count = None if extra else problem, len(cuts.rows)
+        return problem
+
+
+class MilpEngine:
+    """Exact for every setting and any pool, and takes the user's own constraints."""
+
+    name = "milp"
+
+    def __init__(self, step: Step, solver: str | None, own: OwnConstraints | None) -> None:
+        self.solver, self.own = checked_solver(solver), own
+        self.cuts = Cuts(step)
+        self.relaxed, self.integer = Program(step, relaxed=True), Program(step, relaxed=False)
+
+    def solve(self, step: Step, gap: float, time_limit: float) -> Answer:
+        """See `Engine.solve`."""
+        start = time.perf_counter()
+        factor, model = self.integer.price(step), self.integer.model
+        extra = self._own_rows(model)
+        bound = self._tighten(step, start + time_limit / 2)
+        seen = []
+        while (seconds := start + time_limit - time.perf_counter()) > 0:
+            outcome = run_solver(self.integer.build(self.cuts, extra), self.solver, gap, seconds)
+            if outcome.bound == math.inf:
+                raise InputError(
+                    f"No tree within the budget of {step.settings.budget:g} meets your "
+                    "constraints; loosen them, or raise the budget."
+                )
+            bound = max(bound, outcome.bound / factor)
+            if model.x.value is None:
+                break
+            chosen = np.flatnonzero(model.x.value > 0.5).tolist()
+            if is_valid(step, chosen) and (outcome.finished or _hold(extra, self.integer.rows)):
+                if outcome.finished:
+                    proven = outcome.bound >= self.integer.cost.value - 1e-6
+                    return Answer(chosen, objective(step, chosen) if proven else bound)
+                if extra:
+                    return Answer(chosen, bound)
+            seen.append(chosen)
+            if not outcome.finished:
+                break
+            if not self.cuts.forbid(F.cycles(model.chosen())):
+                # Over budget by less than the solver's tolerance: rule out this choice.
+                extra = [*extra, cp.sum(model.x[chosen]) <= len(chosen) - 1]
+        if self.own is not None:
+            raise InputError(
+                f"No plan that meets your constraints was found in time_limit={time_limit:g} "
+                "seconds; raise the limit."
+            )
+        return Answer(_best_salvage(step, [*seen, self._leanings(step)]), bound)
+
+    def _own_rows(self, model: F.Model) -> F.Constraints:
+        if self.own is None:
+            return []
+        answer = self.own(model)
+        rows = list(answer) if isinstance(answer, list | tuple) else [answer]
+        for row in rows:
+            if not isinstance(row, cp.Constraint) or not row.is_dcp():
+                raise InputError(
+                    f"The constraints function returned {row!r}; return a list of linear CVXPY "
+                    "constraints on model.x and model.z."
+                )
+        return rows
+
+    def _tighten(self, step: Step, deadline: float) -> float:
+        """Cut the LP relaxation until it breaks no cut, and return its bound.
+
+        A cut found here costs one LP; found later, it would cost a whole branch and bound.
+        """
+        per_fst, per_terminal, constant = prices(step)
+        bound = constant + per_fst.clip(max=0).sum() + per_terminal.sum()
+        factor, model = self.relaxed.price(step), self.relaxed.model
+        while (seconds := deadline - time.perf_counter()) > 0:
+            outcome = run_solver(self.relaxed.build(self.cuts, []), self.solver, 0, seconds)
+            if not outcome.finished:
+                break
+            bound = outcome.bound / factor
+            if not self.cuts.add(violated_cuts(step, model.x.value, 1 - model.z.value)):
+                break
+        return float(bound)
+
+    def _leanings(self, step: Step) -> list[int]:
+        """The FSTs of which the relaxation took at least half."""
+        x = self.relaxed.model.x.value
+        return [] if x is None else np.flatnonzero(x >= 0.5).tolist()
+
+
+def _hold(*blocks: F.Constraints) -> bool:
+    """Whether the variables' values satisfy the rows: at a time limit they may be mere zeros."""
+    return all(np.all(row.violation() <= 1e-5) for rows in blocks for row in rows)
+
+
+def _best_salvage(step: Step, hints: list[list[int]]) -> list[int]:
+    """When time is up: the best valid tree that can be grown greedily along any of the hints."""
+    previous = [] if step.x_prev is None else np.flatnonzero(step.x_prev).tolist()
+    trees = [[], *(_grow(step, hint) for hint in [previous, *hints])]
+    return min(trees, key=lambda chosen: objective(step, chosen))
+
+
+def _grow(step: Step, hint: list[int]) -> list[int]:
+    """Grow a tree from the source: FSTs of the `hint` first, then by gain per unit of length."""
+    per_fst, per_terminal, _ = prices(step)
+    hinted, chosen = np.isin(np.arange(step.m), hint), []
+    covered, room = np.arange(step.n) == step.network.source, step.settings.budget + ROUNDING / 2
+    while True:
+        gain = -per_fst - (per_terminal * ~covered) @ step.A
+        allowed = (covered @ step.A == 1) & (step.c <= room) & (hinted | (gain > 0))
+        if not allowed.any():
+            return sorted(chosen)
+        if (allowed & hinted).any():
+            allowed &= hinted
+        i = int(np.argmax(np.where(allowed, gain / (step.c + ROUNDING), -np.inf)))
+        chosen.append(i)
+        covered, room = covered | (step.A[:, i] > 0), room - step.c[i]

@@ -1,0 +1,253 @@
+"""The BA-DTO model in CVXPY, one short function per piece.
+
+A *term* is an expression to add to the objective; the other pieces are lists of constraints.
+
+    model = Model(network)
+    objective = length(model) + exact_reward(model)
+    constraints = budget(model) + counting(model) + coverage(model) + source(model)
+    cut_rounds(model, objective, constraints)
+    model.chosen()
+"""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import cvxpy as cp
+import networkx as nx
+import numpy as np
+
+from .errors import InputError, whole_number
+from .fst import FST
+from .network import Floats, Network
+from .plan import Plan
+from .settings import Settings
+from .step import PoolChoice, Step, length_unit
+
+__all__ = [
+    "Model",
+    "Round",
+    "battery_reward",
+    "budget",
+    "compact_overlap",
+    "counting",
+    "coverage",
+    "cut_rounds",
+    "cycles",
+    "exact_reward",
+    "length",
+    "length_unit",
+    "pairwise_overlap",
+    "printed_model",
+    "solve",
+    "source",
+    "subtour_cut",
+    "transition",
+]
+
+Constraints = list[cp.Constraint]
+
+# HiGHS stops at a gap of 1e-4 unless told. Its heuristics and restarts cost more than they save
+# on these models.
+_HIGHS_OPTIONS = {
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.0,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+}
+
+
+class Model(Step):
+    """One step's data and variables, in the paper's symbols.
+
+    network, settings, pool: as given; the pool defaults to "steiner".
+    n, m:   the numbers of terminals and of FSTs.
+    c:      each FST's normalised length; `unit` is the distance that counts as 1.
+    A:      A[j, i] is 1 if FST i holds terminal j, and 0 otherwise.
+    r:      each terminal's reward, which is never positive.
+    x_prev: the `previous` plan as a 0/1 vector, or None.
+    x:      the variable: 1 if FST i is chosen. Binary, or between 0 and 1 if `relaxed`.
+    z:      the variable: 1 if terminal j is left out. Between 0 and 1, as in the paper.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        settings: Settings | None = None,
+        pool: PoolChoice = None,
+        previous: Plan | None = None,
+        *,
+        relaxed: bool = False,
+    ) -> None:
+        super().__init__(network, settings, pool, previous)
+        kind: dict[str, Any] = {"bounds": [0, 1]} if relaxed else {"boolean": self.m > 0}
+        self.x = cp.Variable(self.m, name="x", **kind)
+        self.z = cp.Variable(self.n, name="z", bounds=[0, 1])
+
+    def chosen(self) -> tuple[FST, ...]:
+        """The FSTs that the last solve chose, whether or not they form a tree."""
+        if self.x.value is None:
+            raise InputError("The model has no solution yet; solve a problem that uses model.x.")
+        # Solvers return 0.999999 for 1.
+        return tuple(fst for fst, x in zip(self.pool, self.x.value, strict=True) if x > 0.5)
+
+    def __repr__(self) -> str:
+        return f"<Model of {self.n} terminals and {self.m} FSTs>"
+
+
+# ---- Terms
+
+
+def length(model: Model) -> cp.Expression:
+    """The normalised length of the chosen FSTs."""
+    return model.c @ model.x
+
+
+def battery_reward(model: Model) -> cp.Expression:
+    """The paper's reward: each chosen FST collects from all its terminals, shared or not."""
+    return (model.r @ model.A) @ model.x
+
+
+def exact_reward(model: Model) -> cp.Expression:
+    """Each covered terminal's reward, once. Use it in place of `battery_reward`."""
+    return model.r @ (1 - model.z)
+
+
+def pairwise_overlap(model: Model) -> tuple[cp.Expression, Constraints]:
+    """The paper's correction to `battery_reward`, and McCormick's rows for y_ik = x_i x_k."""
+    i, k = np.nonzero(np.triu(model.A.T @ model.A, 1))
+    if len(i) == 0:
+        return cp.Constant(0), []
+    shared_reward = model.r @ (model.A[:, i] * model.A[:, k])
+    x, y = model.x, cp.Variable(len(i), name="y", **_like_x(model))
+    return -shared_reward @ y, [y <= x[i], y <= x[k], y >= x[i] + x[k] - 1]
+
+
+def compact_overlap(model: Model) -> tuple[cp.Expression, Constraints]:
+    """The same correction as `pairwise_overlap`, with a variable per terminal and no y."""
+    unpaid, rows = _unpaid(model)
+    return exact_reward(model) - battery_reward(model) - model.r @ unpaid, rows
+
+
+def transition(model: Model) -> cp.Expression:
+    """gamma for each FST added to or removed from the previous plan; 0 if there is none."""
+    if model.x_prev is None:
+        return cp.Constant(0)
+    added, removed = (1 - model.x_prev) @ model.x, model.x_prev @ (1 - model.x)
+    return model.settings.gamma * (added + removed + model._retired)
+
+
+# ---- Constraints
+
+
+def budget(model: Model) -> Constraints:
+    """The chosen FSTs fit the budget."""
+    return [length(model) <= model.settings.budget]
+
+
+def counting(model: Model) -> Constraints:
+    """There are as many links as a tree on the covered terminals has. An FST is |T_i| - 1."""
+    return [(model.A.sum(axis=0) - 1) @ model.x + cp.sum(model.z) == model.n - 1]
+
+
+def coverage(model: Model) -> Constraints:
+    """z_j is 0 exactly when a chosen FST holds terminal j. The source alone needs no FST."""
+    j, i = np.nonzero(model.A)
+    is_source = np.arange(model.n) == model.network.source
+    return [model.x[i] + model.z[j] <= 1, model.A @ model.x + model.z >= 1.0 - is_source]
+
+
+def source(model: Model) -> Constraints:
+    """The source is never left out."""
+    return [model.z[model.network.source] == 0]
+
+
+def subtour_cut(model: Model, terminals: Iterable[int]) -> Constraints:
+    """No cycle among `terminals`: they have fewer links than covered members, or none at all."""
+    group = sorted({whole_number("terminal", j, 0, model.n - 1) for j in terminals})
+    covered = 1 - model.z[group]
+    return [_links_within(model, group) @ model.x <= cp.sum(covered) - covered]
+
+
+# ---- Whole problems
+
+
+def printed_model(model: Model) -> cp.Problem:
+    """The paper's model exactly as printed, with no subtour cuts: its optimum may be no tree.
+
+    It always uses the pairwise correction, and needs an FST at the source, so a small budget
+    makes it infeasible.
+    """
+    correction, mccormick = pairwise_overlap(model)
+    objective = length(model) + battery_reward(model) + correction + transition(model)
+    held, _ = coverage(model)
+    rows = [*budget(model), *counting(model), held, model.A @ model.x + model.z >= 1]
+    return cp.Problem(cp.Minimize(objective), rows + source(model) + mccormick)
+
+
+def solve(objective: cp.Expression, constraints: Constraints) -> float:
+    """Minimise on HiGHS at gap 0, and return the optimum. The variables then hold their values."""
+    problem = cp.Problem(cp.Minimize(objective), constraints)
+    problem.solve(solver=cp.HIGHS, **_HIGHS_OPTIONS)
+    if problem.status != cp.OPTIMAL:
+        raise InputError(f"The problem is {problem.status}; check its constraints.")
+    return float(problem.value)
+
+
+def cycles(fsts: Iterable[FST]) -> list[tuple[int, ...]]:
+    """The terminals on each independent cycle of `fsts`. A tree or forest has none."""
+    graph = nx.Graph()
+    for i, fst in enumerate(fsts):
+        graph.add_edges_from((-1 - i, j) for j in fst.terminals)  # FSTs are the negative nodes
+    return sorted({tuple(sorted(j for j in cycle if j >= 0)) for cycle in nx.cycle_basis(graph)})
+
+
+class Round(NamedTuple):
+    """One solve of `cut_rounds`: what was chosen, its objective, and the cycles to cut next."""
+
+    fsts: tuple[FST, ...]
+    objective: float
+    cycles: list[tuple[int, ...]]
+
+
+def cut_rounds(model: Model, objective: cp.Expression, constraints: Constraints) -> list[Round]:
+    """Solve, cut the cycles found, and repeat. The last round has no cycle, and is optimal.
+
+    With `counting`, `coverage` and `source` among the constraints, that round is one tree.
+    """
+    if not model.x.attributes["boolean"] and model.m > 0:
+        raise InputError("cut_rounds needs binary x; build the Model without relaxed=True.")
+    rounds: list[Round] = []
+    cuts: Constraints = []
+    while not rounds or rounds[-1].cycles:
+        value = solve(objective, [*constraints, *cuts])
+        found = cycles(model.chosen())
+        if any(cycle in earlier.cycles for earlier in rounds for cycle in found):
+            raise InputError("A cycle came back after its cut; add coverage(model) to tie z to x.")
+        rounds.append(Round(model.chosen(), value, found))
+        cuts += [row for cycle in found for row in subtour_cut(model, cycle)]
+    return rounds
+
+
+def _like_x(model: Model) -> dict[str, Any]:
+    return {"boolean": True} if model.x.attributes["boolean"] else {"bounds": [0, 1]}
+
+
+def _links_within(model: Step, group: Iterable[int]) -> Floats:
+    """How many links each FST makes among the terminals in `group`."""
+    return np.maximum(model.A[list(group)].sum(axis=0) - 1, 0)
+
+
+def _unpaid(model: Model) -> tuple[cp.Variable, Constraints]:
+    """p_j >= (d - 1)(d - 2) / 2, the rewards that pairwise counting withholds from terminal j.
+
+    That is convex in d, so the chords between whole values of d describe it exactly.
+    """
+    unpaid = cp.Variable(model.n, name="p", nonneg=True)
+    d, v = model.A @ model.x, 1 - model.z
+    most = int(model.A.sum(axis=1).max())
+    return unpaid, [unpaid >= k * (d - v) - k * (k + 1) / 2 * v for k in range(1, most - 1)]
