@@ -3,6 +3,7 @@
 from . import formulation
 from .engines import solve
 from .errors import InputError, Notice
+from .files import example, load, read_fsts
 from .fst import FST
 from .geometry import candidates
 from .network import Network, random_network
@@ -25,9 +26,12 @@ __all__ = [
     "Tree",
     "candidates",
     "compare",
+    "example",
     "formulation",
     "grid",
+    "load",
     "random_network",
+    "read_fsts",
     "simulate",
     "solve",
     "spanning_tree",

@@ -1,0 +1,125 @@
+"""A table's rows, told apart: titles and comments, the header, and the terminals."""
+
+from collections import Counter
+from dataclasses import replace
+
+from . import headings
+from .columns import Chosen
+from .document import Document
+from .rows import COMMENT, MAX_ROWS, Grid, Row
+
+
+def header_and_terminals(
+    document: Document, grid: Grid, chosen: Chosen
+) -> tuple[Row | None, list[Row]]:
+    """The header, if there is one, and the terminals' rows, of which there is at least one."""
+    if len(grid.rows) >= MAX_ROWS:
+        raise document.error(
+            f"there are more than {MAX_ROWS - 1} rows, and the limit is {MAX_ROWS // 10} "
+            "terminals; split the site, or keep a sample of its terminals."
+        )
+    header, rows = grid.header, _without_comments(grid.rows)
+    if not header:
+        header, rows = _named_header(rows, chosen) or _other_header(document, grid, rows)
+    if not rows:
+        raise document.error("there are no terminals; give a row with x and y for each.")
+    document.check_size(len(rows))
+
+    width = _usual_width(rows)
+    for row in grid.rows:
+        if row.comment and row not in rows and len(row.cells) == width and _bare(row).numbers >= 2:
+            document.notice(
+                "this looks like a terminal, but is skipped as a comment; "
+                "to keep a name that starts with #, put ' before it.",
+                row.place,
+            )
+            break
+    _check_widths(document, grid, header, rows)
+    return header, rows
+
+
+def _without_comments(rows: list[Row]) -> list[Row]:
+    kept = [row for row in rows if not row.comment]
+    if any(row.numbers for row in kept):
+        return kept
+    # No terminal would be left, so #1, #2, ... must be their names.
+    return [row for row in rows if not row.comment or (row.numbers >= 2 and row[0][1:2].strip())]
+
+
+def _bare(row: Row) -> Row:
+    """The row without its comment mark."""
+    return replace(row, cells=[COMMENT.sub("", row[0], count=1).strip(), *row.cells[1:]])
+
+
+def _usual_width(rows: list[Row]) -> int:
+    widths = Counter(len(row.cells) for row in rows if row.numbers >= 2)
+    widths = widths or Counter(len(row.cells) for row in rows)
+    return max(widths, key=lambda width: (widths[width], width), default=0)
+
+
+def _named_header(rows: list[Row], chosen: Chosen) -> tuple[Row, list[Row]] | None:
+    """The header that names coordinates, or the user's headings. All above it is a title."""
+    wanted = {h.casefold() for h in chosen.values() if h} if isinstance(chosen, dict) else set()
+    found = None
+    for i, row in enumerate(rows[:200]):
+        if found is not None and row.numbers >= 2:
+            break
+        if headings.name_coordinates(row.cells) or wanted & {c.casefold() for c in row.cells}:
+            found = i
+    return None if found is None else (rows[found], rows[found + 1 :])
+
+
+def _other_header(document: Document, grid: Grid, rows: list[Row]) -> tuple[Row | None, list[Row]]:
+    """A header of unknown words, or one in a comment (as NumPy writes it), or none."""
+    width = _usual_width(rows)
+
+    def is_terminal(row: Row) -> bool:
+        filled = sum(map(bool, row.cells))
+        return row.numbers > filled / 2 or (row.numbers > 0 and len(row.cells) == width)
+
+    if len(rows) > 1 and rows[0].cells == [str(len(rows) - 1)] and width > 1:
+        rows = rows[1:]  # the number of terminals
+    start = next((i for i, row in enumerate(rows) if is_terminal(row)), None)
+    if start is None:
+        if not rows:
+            return None, []
+        raise document.error(
+            "there are no coordinates in it; give two numbers, x and y, for each terminal."
+        )
+    titles, rows = rows[:start], rows[start:]
+    if titles and len(titles[-1].cells) >= width > 1:
+        last = titles[-1]
+        if not last.numbers and (len(last.cells) == width or grid.separator != " "):
+            return last, rows
+    for title in titles:
+        if title.numbers:
+            document.notice("this is skipped as a title.", title.place)
+    above = grid.rows[: grid.rows.index(rows[0])]
+    for row in map(_bare, (row for row in reversed(above) if row.comment)):
+        if headings.name_coordinates(row.cells):
+            if len(row.cells) == width - 1 and grid.separator == " ":
+                row.cells.insert(0, "")  # in "# x y", the mark heads a column of its own
+            if len(row.cells) == width:
+                return replace(row, cells=[row[0] or "id", *row.cells[1:]]), rows
+    return None, rows
+
+
+def _check_widths(document: Document, grid: Grid, header: Row | None, rows: list[Row]) -> None:
+    """A row with a cell too many has shifted, and so has one too few where blanks separate."""
+    if not grid.separator:
+        return
+    width = len(header.cells) if header else _usual_width(rows)
+    for row in rows:
+        extra = len(row.cells) - width
+        if extra > 0 or (extra < 0 and grid.separator == " "):
+            remedy = {
+                ",": "write decimals with a point, and put quotes round a name with a comma",
+                " ": "fill every cell, and put quotes round a name with a space",
+            }.get(grid.separator, "give every column a heading")
+            column = min(len(row.cells), width) + 1
+            raise document.error(
+                f"the row has {len(row.cells)} cell{'s' * (len(row.cells) > 1)}, but "
+                f"{'the header has' if header else 'others have'} {width}; {remedy}.",
+                row.place,
+                f"column {column}",
+            )
