@@ -52,7 +52,7 @@ def close(network, site, t, new, start):
     u = ray / length
     members = np.sort(np.vstack([new.members[:, i], root]), axis=0).T
     stem = length - (new.diameter[i] * u.conj()).real
-    ok = (stem > SHORTEST_EDGE) & (length < site.steps(members).sum(axis=1) - TIE)
+    ok = (stem > SHORTEST_EDGE) & ((length < site.steps(members).sum(axis=1) - TIE) | (members.shape[1] == 3))
     best = {}
     for c in np.flatnonzero(ok)[np.argsort(length[ok], kind="stable")]:
         best.setdefault(members[c].tobytes(), c)
