@@ -3,6 +3,7 @@
 from . import formulation
 from .engines import solve
 from .errors import InputError, Notice
+from .export import save
 from .files import example, load, read_fsts
 from .fst import FST
 from .geometry import candidates
@@ -32,6 +33,7 @@ __all__ = [
     "load",
     "random_network",
     "read_fsts",
+    "save",
     "simulate",
     "solve",
     "spanning_tree",

@@ -81,4 +81,10 @@ def rewards(network: Network, settings: Settings) -> Floats:
             f"The priority function gave terminal {j} (battery {network.battery[j]:g}) the weight "
             f"{weights[j]:g}; return finite weights of at least 0."
         )
+    largest = max(settings.alpha * float(weights.max()), settings.gamma)
+    if largest > 1e9:
+        raise InputError(
+            f"A reward or transition cost of {largest:g} is too large: lengths would vanish beside "
+            "it in rounding. Keep gamma, and alpha times each weight, below 1e9."
+        )
     return 0.0 - settings.alpha * weights  # unlike a bare minus, this never prints as -0
