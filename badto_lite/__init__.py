@@ -1,6 +1,6 @@
 """Battery-aware Steiner networks: the library under the course."""
 
-from . import formulation
+from . import formulation, plots
 from .engines import solve
 from .errors import InputError, Notice
 from .export import save
@@ -31,6 +31,7 @@ __all__ = [
     "formulation",
     "grid",
     "load",
+    "plots",
     "random_network",
     "read_fsts",
     "save",

@@ -1,0 +1,27 @@
+"""Matplotlib figures of networks, runs and studies.
+
+A function that returns an Axes also takes one, as `ax`. Maps are drawn in the network's own
+coordinates, so you can draw over them. Names and titles are always plain text, never mathematics.
+"""
+
+from . import display
+from .charts import batteries, frontier, minimum, spread, timeline
+from .construction import melzak
+from .maps import gallery, network, overview, panels, plan, steps
+
+__all__ = [
+    "batteries",
+    "frontier",
+    "gallery",
+    "melzak",
+    "minimum",
+    "network",
+    "overview",
+    "panels",
+    "plan",
+    "spread",
+    "steps",
+    "timeline",
+]
+
+display.install()

@@ -1,0 +1,229 @@
+"""Maps: a network with chosen FSTs, alone or side by side."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..errors import InputError, expect, whole_number
+from ..fst import FST, checked_pool
+from ..network import Network, check_network
+from ..plan import Plan
+from ..simulation import Run
+from . import canvas, charts, style
+from .canvas import PT, font
+from .layout import Frame, Label, label_text, terminal_labels
+from .scene import Scene, key, selection, shape
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+MAX_PANELS = 120
+PAGE = 920  # the widest figure, which a notebook on a laptop still shows unscaled
+
+
+def network(
+    network: Network,
+    fsts: Iterable[FST] | None = None,
+    *,
+    previous: Iterable[FST] | None = None,
+    ax: Axes | None = None,
+    title: str | None = None,
+    battery: bool = True,
+) -> Axes:
+    """Draw `network` with any choice of `fsts`, marking islands and cycles.
+
+    With `previous`, the links added and removed stand out. Labels never overlap: in a crowd,
+    those of the fullest batteries are left out.
+    """
+    check_network(network)
+    chosen = None if fsts is None else checked_pool(network, fsts, "fsts")
+    before = None if previous is None else checked_pool(network, previous, "previous")
+    scene = selection(network, chosen, before, battery=battery)
+    if ax is None:
+        width = float(np.clip(90 * np.sqrt(len(network)), 400, 820)) + 80 * battery
+        height = _height(network, width, 0.8)
+        rows, _ = canvas.key_shape(key([scene]), width + 40)
+        figure = canvas.new_figure(width + 90, height + 76 + 19 * rows)
+        ax = canvas.add_axes(figure, 60, 34, width, height)
+    _draw(ax, scene)
+    ax.locator_params(nbins=5)
+    ax.tick_params(labelsize=10 * PT)
+    if title is not None:
+        ax.set_title(title, **font(13))
+    below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 2.3}
+    canvas.draw_key(ax, key([scene]), canvas.pixels(ax)[0] + 40, **below)
+    return ax
+
+
+def plan(plan: Plan, previous: Plan | None = None, ax: Axes | None = None) -> Axes:
+    """Draw a plan, and what has changed since `previous`."""
+    expect("plan", plan, Plan, "pass what bl.solve returned")
+    if previous is not None:
+        expect("previous", previous, Plan, "pass what bl.solve returned")
+    before = None if previous is None else previous.fsts
+    title = f"{len(plan.covered)} of {len(plan.network)} covered, length {plan.length:.3f}"
+    proof = "" if plan.optimal else f", gap {plan.gap:.2%}"
+    return network(plan.network, plan.fsts, previous=before, ax=ax, title=title + proof)
+
+
+def panels(
+    network: Network,
+    choices: Mapping[str, Iterable[FST]],
+    *,
+    columns: int | None = None,
+    battery: bool = True,
+) -> Figure:
+    """Draw several choices of FSTs side by side, from a dict of title: FSTs."""
+    check_network(network)
+    expect("choices", choices, Mapping, 'write, say, {"MST": tree.fsts}')
+    scenes = [
+        selection(network, checked_pool(network, fsts, f"The panel {title!r}"), battery=battery)
+        for title, fsts in choices.items()
+    ]
+    return grid(scenes, [(str(title), "") for title in choices], columns)
+
+
+def gallery(network: Network, fsts: Iterable[FST]) -> Figure:
+    """Draw each FST in a small panel, titled by its place in `fsts`, its terminals and length."""
+    check_network(network)
+    pool = checked_pool(network, fsts, "fsts")
+    titles = [
+        (f"FST {i}: {terminal_list(network, fst.terminals)}", f"length {fst.length:.4g}")
+        for i, fst in enumerate(pool)
+    ]
+    rows = max(-(-len(pool) // 5), 1)
+    scenes = [shape(network, [fst]) for fst in pool]
+    return grid(scenes, titles, max(-(-len(pool) // rows), 1), widest=200, with_key=False)
+
+
+def steps(run: Run, steps: Iterable[int] | None = None) -> Figure:
+    """Draw chosen steps, counted from 1, each with its changes since the step before it.
+
+    By default there are eight, spread evenly over the run.
+    """
+    charts.check_run(run)
+    last = len(run.plans)
+    if steps is None:
+        steps = np.linspace(1, last, min(last, 8)).round().astype(int)
+    expect("steps", steps, Iterable, "write, say, [1, 15, 30]")
+    chosen = [whole_number("A step", step, 1, last) for step in steps]
+    titles = [(f"Step {step}", caption(run.plans[step - 1])) for step in chosen]
+    return grid([step_scene(run, step) for step in chosen], titles)
+
+
+def overview(run: Run) -> Figure:
+    """Draw a run's last plan beside its batteries over time."""
+    charts.check_run(run)
+    last = run.plans[-1]
+    scene = selection(last.network, last.fsts)
+    figure = canvas.new_figure(PAGE, 450)
+    left, right = (canvas.add_axes(figure, x, 34, 410, h) for x, h in ((10, 370), (495, 330)))
+    _draw(left, scene)
+    left.set(xticks=[], yticks=[])
+    left.set_title(f"Step {len(run.plans)}: {caption(last)}", **font(13))
+    charts.batteries(run, right)
+    canvas.draw_key(figure, key([scene]), PAGE, loc="lower center")
+    return figure
+
+
+def step_scene(run: Run, step: int) -> Scene:
+    """Step `step` of `run`, counted from 1, with its changes."""
+    now = run.plans[step - 1]
+    return selection(now.network, now.fsts, run.plans[step - 2].fsts if step > 1 else None)
+
+
+def caption(plan: Plan) -> str:
+    """A plan in a few words."""
+    return f"{len(plan.covered)} covered, lowest {plan.network.battery.min():.1f}%"
+
+
+def terminal_list(network: Network, terminals: Iterable[int], most: int = 60) -> str:
+    """The names of `terminals`, in order."""
+    return style.short(", ".join(network.names[j] for j in sorted(terminals)), most)
+
+
+def grid(
+    scenes: Sequence[Scene],
+    titles: Sequence[tuple[str, str]],
+    columns: int | None = None,
+    widest: float = 400,
+    with_key: bool = True,
+) -> Figure:
+    """Scenes of one layout in rows, each under a title and a note."""
+    count = len(scenes)
+    if not 1 <= count <= MAX_PANELS:
+        raise InputError(f"There are {count} panels to draw; give from 1 to {MAX_PANELS}.")
+    if columns is None:
+        columns = count if count <= 3 else 2 if count == 4 else 3 if count in (5, 6, 9) else 4
+    columns = min(whole_number("columns", columns, 1), count)
+    first, entries = scenes[0], key(scenes) if with_key else {}
+    width = float(np.clip(PAGE / columns - 10, 120, widest))
+    height = _height(first.network, width, 1.1 if first.battery and width < 300 else 0.9)
+    wrapped = [textwrap.wrap(t, int(width / 8), max_lines=3, placeholder="…") for t, _ in titles]
+    noted = any(note for _, note in titles)
+    heading = 16 + 16 * max(map(len, wrapped)) + 15 * noted
+    across, rows = columns * (width + 10), -(-count // columns)
+    foot = 12 + 19 * canvas.key_shape(entries, across)[0]
+    figure = canvas.new_figure(across, rows * (heading + height) + foot)
+
+    # One set of places for all the panels, so that the eye can follow a terminal across them.
+    frame = Frame(first.network.points, width, height, margin=min(28, width / 10))
+    links = {s for scene in scenes for found in scene.strokes.values() for s in found}
+    labels = terminal_labels(frame, first.network, links, first.battery)
+    for k, scene in enumerate(scenes):
+        row, column = divmod(k, columns)
+        corner = 5 + column * (width + 10), heading + row * (heading + height)
+        ax = canvas.add_axes(figure, *corner, width, height)
+        shown = [label for label in labels if with_key or label.index in scene.covered]
+        _draw(ax, scene, frame, shown)
+        ax.set(xticks=[], yticks=[])
+        pad = (6 + 15 * noted) * PT
+        ax.set_title("\n".join(wrapped[k]), pad=pad, y=1, **font(12.5, weight="bold"))
+        note = font(11, style.MUTED, ha="center", textcoords="offset points")
+        ax.annotate(titles[k][1], (0.5, 1), (0, 6 * PT), "axes fraction", **note)
+    if entries:
+        canvas.draw_key(figure, entries, across, loc="lower center", borderaxespad=0.1)
+    return figure
+
+
+def _height(network: Network, width: float, most: float) -> float:
+    """A height that suits the layout's proportions, up to `most` times `width`."""
+    across, down = np.ptp(network.points, axis=0).tolist()
+    return width * min(max(down / across + 0.1 if across else most, 0.45), most)
+
+
+def _draw(
+    ax: Axes, scene: Scene, frame: Frame | None = None, labels: list[Label] | None = None
+) -> None:
+    canvas.dress(ax)
+    points = scene.network.points
+    frame = frame or Frame(points, *canvas.pixels(ax))
+    if labels is None:
+        links = [segment for found in scene.strokes.values() for segment in found]
+        labels = terminal_labels(frame, scene.network, links, scene.battery)
+    low, high = frame.to_units([(0, 0), frame.size])
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+    for kind, found in scene.strokes.items():
+        path = [point for segment in found for point in (*segment, (np.nan, np.nan))]
+        look = canvas.line_style(style.STROKES[kind], np.sqrt(frame.radius / 6.5))
+        ax.plot(*np.transpose(path), gid=kind, **look)
+    junctions = [style.junction_mark(frame.radius)] * len(scene.junctions)
+    canvas.draw_marks(ax, scene.junctions, junctions, zorder=3, gid="junction")
+    others = set(range(len(points))) - {scene.source}
+    groups = {
+        "left out": others - scene.covered,
+        "covered": others & scene.covered,
+        "source": set(range(len(points))) - others,
+    }
+    for name, group in groups.items():
+        marks = [scene.mark(j, frame.radius) for j in sorted(group)]
+        canvas.draw_marks(ax, points[sorted(group)], marks, zorder=4, gid=name)
+    fonts = font(frame.font, weight="bold"), font(frame.font * 0.92, style.MUTED)
+    for label in labels:
+        parts = zip(label_text(scene.network, label.index, scene.battery), fonts, strict=True)
+        canvas.draw_label(ax, points[label.index], label, parts)

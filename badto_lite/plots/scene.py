@@ -1,0 +1,106 @@
+"""What a picture of some FSTs shows, whichever way it is then drawn."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import networkx as nx
+
+from ..fst import FST, Point, Segment, components, reached
+from ..network import Network
+from . import style
+from .style import STROKES, Mark, Stroke
+
+Key = dict[str, Stroke | tuple[Mark, ...]]
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Segments by their kind of stroke, Steiner points, and the terminals that count as covered."""
+
+    network: Network
+    strokes: dict[str, list[Segment]]
+    junctions: list[Point]
+    covered: set[int]
+    source: int | None
+    battery: bool
+
+    def mark(self, j: int, radius: float) -> Mark:
+        """How terminal `j` is drawn."""
+        if j == self.source:
+            return style.source_mark(radius)
+        colour = style.battery_colour(self.network.battery[j]) if self.battery else style.BLUE
+        return style.terminal_mark(colour, radius, j in self.covered)
+
+
+def selection(
+    network: Network,
+    fsts: Sequence[FST] | None,
+    previous: Sequence[FST] | None = None,
+    *,
+    battery: bool = True,
+    spare: Sequence[FST] = (),
+) -> Scene:
+    """Any choice of FSTs, with its islands, cycles and changes. None shows the terminals alone."""
+    covered = set(range(len(network))) if fsts is None else reached(fsts, network.source)
+    fsts = fsts or ()
+    now = segments(fsts)
+    before = now if previous is None else segments(previous)
+    adrift = segments(fst for fst in fsts if fst.terminals[0] not in covered)
+    strokes = {
+        "cycle": segments(on_cycles(fsts)),
+        "spare": segments(spare) - now,
+        "removed": before - now,
+        "link": (now & before) - adrift,
+        "added": now - before - adrift,
+        "island": adrift,
+    }
+    drawn = {kind: sorted(found) for kind, found in strokes.items() if found}
+    return Scene(network, drawn, _junctions(fsts), covered, network.source, battery)
+
+
+def shape(network: Network, fsts: Sequence[FST]) -> Scene:
+    """FSTs as pure geometry: no batteries and no source, so nothing is an island."""
+    held = {j for fst in fsts for j in fst.terminals}
+    return Scene(network, {"link": sorted(segments(fsts))}, _junctions(fsts), held, None, False)
+
+
+def segments(fsts: Iterable[FST]) -> set[Segment]:
+    """The straight pieces of `fsts`."""
+    return {segment for fst in fsts for segment in fst.segments}
+
+
+def on_cycles(fsts: Sequence[FST]) -> list[FST]:
+    """The FSTs that some cycle passes through."""
+    if sum(len(fst.terminals) - 1 for fst in fsts) == sum(len(g) - 1 for g in components(fsts)):
+        return []
+    graph = nx.Graph((-1 - i, j) for i, fst in enumerate(fsts) for j in fst.terminals)
+    graph.remove_edges_from(list(nx.bridges(graph)))
+    return [fst for i, fst in enumerate(fsts) if graph.degree[-1 - i]]
+
+
+def key(scenes: Sequence[Scene], always: Iterable[str] = ()) -> Key:
+    """What needs explaining in `scenes`. `always` names more: strokes, "junction" or "left out"."""
+    kinds = {kind for scene in scenes for kind in scene.strokes}.union(always)
+    battery = any(scene.battery for scene in scenes)
+    colour = style.MUTED if battery else style.BLUE
+    entries: Key = {}
+    if any(scene.source is not None for scene in scenes):
+        entries["source"] = (style.source_mark(4.5),)
+    if battery:
+        scale = tuple(Mark("circle", 4.5, c, c, 0) for c in style.BATTERY_SCALE)
+        entries["battery, empty to full"] = scale
+    if "left out" in kinds or any(len(scene.covered) < len(scene.network) for scene in scenes):
+        entries["covered"] = (style.terminal_mark(colour, 5, True),)
+        entries["not covered"] = (style.terminal_mark(colour, 5, False),)
+    elif not battery:
+        entries["terminal"] = (style.terminal_mark(colour, 5, True),)
+    if "junction" in kinds or any(scene.junctions for scene in scenes):
+        entries["Steiner point"] = (style.junction_mark(6.5),)
+    for kind in ("added", "removed", "island", "cycle", "spare"):
+        if kind in kinds:
+            entries[STROKES[kind].meaning] = STROKES[kind]
+    return entries
+
+
+def _junctions(fsts: Sequence[FST]) -> list[Point]:
+    return [point for fst in fsts for point in fst.steiner_points]
