@@ -1,0 +1,160 @@
+"""Set up the course in .venv, on first use, and run it.
+
+python start.py [OPTION...]             open the course; options go to JupyterLab
+python start.py run [FILE] ...          simulate a layout, as `badto run` does
+
+For instructors (see docs/instructors.md):
+python start.py publish FOLDER          make a copy that holds no assignment's answers
+python start.py links [REMOTE] ...      print the Binder and JupyterHub links
+python start.py assign [NAME...]        build the student notebooks and the autograders
+python start.py grade NAME FOLDER ...   grade a folder of submissions into a CSV file
+
+For developers:
+python start.py test [OPTION...]        run every check; with options, only pytest with those
+python start.py refresh [NOTEBOOK...]   run the lessons and store their outputs
+python start.py bench [NAME...]         run the benchmarks
+"""
+
+# Only the standard library, and only syntax that Python 3.6 reads: it must get to the message.
+import hashlib
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+# Python 2 stops at the next line with a syntax error, and so prints it too.
+NEEDS: str = "This course needs Python 3.11 to 3.14"
+if not (3, 11) <= sys.version_info[:2] <= (3, 14):  # CVXPY has wheels for no other
+    sys.exit(
+        f"{NEEDS}, and this is {sys.version.split()[0]}. Install one of those, then run, say, "
+        "`python3.13 start.py` (on Windows, `py -3.13 start.py`)."
+    )
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+# Each file holds only what those before it lack.
+STUDENT = ["requirements.txt"]
+GRADER = [*STUDENT, "requirements-grading.txt"]
+DEVELOPER = [*GRADER, "requirements-test.txt"]
+
+# -P keeps a stray random.py in the caller's folder from hiding the real one.
+BADTO = ["-P", "-m", "badto_lite"]
+COMMANDS = {
+    "lab": (STUDENT, [*BADTO, "lab", str(ROOT / "notebooks")]),
+    "run": (STUDENT, [*BADTO, "run"]),
+    "publish": (STUDENT, ["-P", "-m", "teach", "publish"]),
+    "links": (STUDENT, ["-P", "-m", "teach", "links"]),
+    "assign": (GRADER, ["-P", "-m", "teach", "assign"]),
+    "grade": (GRADER, ["-P", "-m", "teach", "grade"]),
+    "refresh": (DEVELOPER, [str(ROOT / "tools" / "refresh.py")]),
+    "bench": (DEVELOPER, [str(ROOT / "benchmarks" / "run.py")]),
+}
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def make_environment() -> None:
+    """Make .venv afresh, unless it has a Python and a pip that work."""
+    probe = [str(PYTHON), "-I", "-m", "pip", "--version"]
+    if PYTHON.exists() and subprocess.run(probe, capture_output=True).returncode == 0:
+        return
+    if not (VENV / "pyvenv.cfg").exists() and any(path.is_file() for path in VENV.rglob("*")):
+        sys.exit(f"{VENV} is not a Python environment. Move it away, and run this again.")
+    say(f"Making {VENV}")
+    make = [sys.executable, "-I", "-m", "venv", "--clear", str(VENV)]
+    if subprocess.run(make, stdout=sys.stderr).returncode:
+        sys.exit(
+            f"Python could not make {VENV}. Check that you may write there. On Debian and "
+            "Ubuntu, run `sudo apt install python3-venv` first."
+        )
+
+
+def install(name: str, what: list[str]) -> None:
+    """Have pip install `what`, unless it has done so since the file `name` last changed."""
+    stamp = VENV / f"{name}.installed"
+    wanted = hashlib.sha256(os.fsencode(ROOT) + (ROOT / name).read_bytes()).hexdigest()
+    found = stamp.read_text() if stamp.exists() else None
+    if found == wanted:
+        return
+    say(f"Installing {name}. This is done once, and may take a few minutes.")
+    pip = [str(PYTHON), "-I", "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    pip += ["--no-deps", "--only-binary=:all:", "--no-warn-script-location"]
+    if found == "unfinished":
+        pip.append("--ignore-installed")  # pip takes a half-written package for a whole one
+    stamp.write_text("unfinished")
+    if subprocess.run([*pip, *what], cwd=ROOT, stdout=sys.stderr).returncode:
+        sys.exit(
+            "The install did not finish; pip says why above. Check your connection and disk "
+            f"space, and run the same command again. If that fails too, delete {VENV} first."
+        )
+    stamp.write_text(wanted)
+
+
+def set_up(requirements: list[str]) -> None:
+    make_environment()
+    for name in requirements:
+        install(name, ["--requirement", name])
+    install("pyproject.toml", ["--no-build-isolation", "--editable", "."])
+
+
+def test(options: list[str]) -> int:
+    """Run every check, carrying on past one that fails."""
+    lessons = [f"notebooks/{path.name}" for path in sorted(ROOT.glob("notebooks/[0-9]*.ipynb"))]
+    nbval = ["--nbval", "--nbval-current-env", "--nbval-sanitize-with", "tests/nbval.cfg"]
+    checks = {
+        "ruff check": ["ruff", "check"],
+        "ruff format": ["ruff", "format", "--check"],
+        "mypy": ["mypy"],
+        "pytest": ["pytest"],
+        "nbval": ["pytest", *nbval, "--nbval-cell-timeout", "300", *lessons],
+    }
+    if options:
+        checks = {"pytest": ["pytest", *options]}
+    failed = []
+    for name, check in checks.items():
+        say(f"\n== {name}")
+        if subprocess.run([str(PYTHON), "-m", *check], cwd=ROOT).returncode:
+            failed.append(name)
+    say(f"\nFailed: {', '.join(failed)}" if failed else f"\nPassed: {', '.join(checks)}")
+    return 1 if failed else 0
+
+
+def hand_over(arguments: list[str]) -> int:
+    """Become .venv's Python, in the caller's folder, so that Ctrl-C is for it to answer."""
+    command = [str(PYTHON), *arguments]
+    if os.name != "nt":
+        os.execv(PYTHON, command)
+    signal.signal(signal.SIGINT, lambda *_: None)  # Windows has no exec, so wait instead
+    return subprocess.run(command).returncode
+
+
+def main(arguments: list[str]) -> int:
+    if arguments[:1] in (["-h"], ["--help"], ["help"]):
+        print(__doc__)
+        return 0
+    if not arguments or arguments[0].startswith("-"):
+        arguments = ["lab", *arguments]
+    name, *options = arguments
+    if name == "test":
+        set_up(DEVELOPER)
+        return test(options)
+    if name not in COMMANDS:
+        sys.exit(f"There is no command {name!r}. {__doc__}")
+    requirements, command = COMMANDS[name]
+    set_up(requirements)
+    return hand_over([*command, *options])
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        say("\nInterrupted. It is safe to run the same command again.")
+        sys.exit(130)
+    except OSError as error:
+        sys.exit(f"{error}. Keep the course's files together, in a folder where you may write.")
