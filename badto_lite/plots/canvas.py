@@ -66,7 +66,8 @@ def dress(ax: Axes) -> None:
 
 def pixels(ax: Axes) -> Floats:
     """The width and height that `ax` has been given."""
-    return ax.get_position(original=True).size * ax.figure.bbox.size / ax.figure.dpi * DPI
+    share = ax.get_position(original=True).size
+    return np.multiply(share, ax.figure.bbox.size) / ax.figure.dpi * DPI
 
 
 def font(size: float, colour: str = INK, **more: Any) -> dict[str, Any]:
@@ -94,8 +95,10 @@ def line_style(stroke: Stroke, scale: float = 1) -> dict[str, Any]:
 def draw_marks(ax: Axes, points: Any, marks: list[Mark], **options: Any) -> None:
     """Draw marks of one shape."""
     if marks:
+        x, y = np.transpose(points)
         ax.scatter(
-            *np.transpose(points),
+            x,
+            y,
             s=[(2 * mark.radius * PT) ** 2 for mark in marks],
             marker="s" if marks[0].shape == "square" else "o",
             facecolors=[mark.fill for mark in marks],
@@ -109,19 +112,19 @@ def draw_label(
     ax: Axes, point: Any, label: Label, parts: Iterable[tuple[str, dict[str, Any]]]
 ) -> None:
     """Write `parts`, each with its own font, one after another at `label`'s place."""
-    from matplotlib.patheffects import withStroke
     from matplotlib.transforms import offset_copy
 
     if label.leader:
         figure: Any = ax.figure.figure
-        tip = offset_copy(ax.transData, figure, *np.multiply(label.leader, PT), units="points")
+        tip = offset_copy(ax.transData, figure, label.leader[0] / DPI, label.leader[1] / DPI)
         line = {"arrowstyle": "-", "color": MUTED, "linewidth": 0.5, "shrinkA": 0, "shrinkB": 0}
         ax.annotate("", point, point, textcoords=tip, arrowprops=line, zorder=2.5)
     shared: dict[str, Any] = {
         "textcoords": "offset points",
         "ha": "left" if label.side > 0 else "right",
         "va": "center",
-        "path_effects": [withStroke(linewidth=2.2, foreground=PAPER)],
+        "bbox": {"facecolor": PAPER, "alpha": 0.7, "linewidth": 0, "pad": 0},
+        "in_layout": False,
         "zorder": 6,
     }
     last: Annotation | None = None
@@ -131,7 +134,7 @@ def draw_label(
             last = ax.annotate(text, point, offset, **shared, **options)
         else:
             edge = (label.side > 0, 0.5)
-            last = ax.annotate(text, edge, (2 * label.side, 0), last, **shared, **options)
+            last = ax.annotate(text, edge, (2.8 * label.side, 0), last, **shared, **options)
 
 
 def key_shape(entries: Iterable[str], width: float) -> tuple[int, int]:

@@ -158,7 +158,7 @@ def frontier(
     sizes = [(0.92 * style.text_width(text, 11.5), 13.0) for text in texts]
     lines = np.stack([at[:-1], at[1:]], axis=1)
     for spot in place(at[first], sizes, size, 5, lines, range(len(first))):
-        canvas.draw_label(ax, points[first[spot.index]], spot, [(texts[spot.index], font(11.5))])
+        canvas.draw_label(ax, points[first[spot.point]], spot, [(texts[spot.point], font(11.5))])
     canvas.draw_key(ax, {f"labels: {label}": (Mark("circle", 5, BLUE),)}, size[0], **_ABOVE)
     return ax
 

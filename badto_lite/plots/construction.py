@@ -53,10 +53,9 @@ def melzak(a: ArrayLike, b: ArrayLike, c: ArrayLike, ax: Axes | None = None) -> 
     ax = canvas.add_axes(canvas.new_figure(500, 480), 20, 10, 460, 400) if ax is None else ax
     canvas.dress(ax)
     frame = Frame(np.vstack(list(lines.values())), *canvas.pixels(ax))
-    low, high = frame.to_units([(0, 0), frame.size])
-    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", xticks=[], yticks=[])
+    ax.set(aspect="equal", xticks=[], yticks=[], **frame.limits)
     for stroke, line in lines.items():
-        ax.plot(*line.T, **canvas.line_style(stroke))
+        ax.plot(*line.T, snap=False, **canvas.line_style(stroke))
 
     terminal = style.terminal_mark(style.BLUE, 6.5, True)
     marks = [*[terminal] * 3, Mark("circle", 5.5, style.ORANGE), Mark("circle", 5, style.INK)]
@@ -65,8 +64,8 @@ def melzak(a: ArrayLike, b: ArrayLike, c: ArrayLike, ax: Axes | None = None) -> 
     ends = np.vstack([np.stack([line[:-1], line[1:]], axis=1) for line in lines.values()])
     at, sizes = frame.to_pixels(points), [(12.0, 16.0)] * len(points)
     for label in place(at, sizes, frame.size, 7, frame.to_pixels(ends), range(len(points))):
-        text = list(named)[label.index], canvas.font(16, style="italic")
-        canvas.draw_label(ax, points[label.index], label, [text])
+        text = list(named)[label.point], canvas.font(16, style="italic")
+        canvas.draw_label(ax, points[label.point], label, [text])
     entries: Key = {stroke.meaning: stroke for stroke in lines}
     entries["equilateral point e"] = (marks[3],)
     if "s" in named:

@@ -10,6 +10,9 @@ from ..fst import Segment
 from ..network import Floats, Network
 from .style import percent, short, text_width
 
+# Past this many terminals, a label on each would hide the network.
+CROWD, LABELS_IN_A_CROWD = 150, 40
+
 # Where a label may go: twelve directions, touching its point or at the end of a leader line.
 _ANGLES = np.radians([30, 0, 330, 150, 180, 210, 60, 90, 120, 300, 270, 240])
 _DIRECTIONS = np.tile(np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]), (4, 1))
@@ -31,6 +34,12 @@ class Frame:
         self.radius = float(np.clip(spacing / 11, 2.6, 6.5))
         self.font = float(np.clip(spacing / 6, 9.5, 12))
 
+    @property
+    def limits(self) -> dict[str, tuple[float, float]]:
+        """The picture's edges in the network's units, as options for `ax.set`."""
+        (left, bottom), (right, top) = self.to_units([0, 0]), self.to_units(self.size)
+        return {"xlim": (left, right), "ylim": (bottom, top)}
+
     def to_pixels(self, points: ArrayLike) -> Floats:
         """Positions in the picture, from its bottom left corner."""
         return (np.asarray(points, dtype=float) - self.centre) / self.pixel + self.size / 2
@@ -41,12 +50,12 @@ class Frame:
 
 
 class Label(NamedTuple):
-    """Text that starts (`side` 1) or ends (`side` -1) at `offset` pixels from point `index`.
+    """Text that starts (`side` 1) or ends (`side` -1) at `offset` pixels from its `point`.
 
     A label that had to stand off has a `leader`: the far end of a line from the point.
     """
 
-    index: int
+    point: int
     offset: tuple[float, float]
     side: int
     leader: tuple[float, float] | None
@@ -57,14 +66,16 @@ def terminal_labels(
 ) -> list[Label]:
     """Places for the terminals' names, with room for any battery level if `battery`.
 
-    Where not all fit, the source comes first, and then the lowest batteries.
+    In a crowd, the source comes first, and then the lowest batteries.
     """
-    level = frame.font * 3.0 * battery
+    level = frame.font * 3.1 * battery
     widths = [
         text_width(short(name), frame.font) + level * (j != network.source)
         for j, name in enumerate(network.names)
     ]
     order = sorted(range(len(network)), key=lambda j: (j != network.source, network.battery[j]))
+    if len(network) > CROWD:
+        order = order[:LABELS_IN_A_CROWD]
     ends = frame.to_pixels(np.reshape(list(links), (-1, 2, 2)))
     sizes = [(width, frame.font * 1.1) for width in widths]
     return place(frame.to_pixels(network.points), sizes, frame.size, frame.radius, ends, order)
@@ -91,13 +102,12 @@ def place(
     ink = _along(lines)
     # Boxes that are taken, as rows of (centre x, centre y, half width, half height).
     taken = np.column_stack([points, np.full((len(points), 2), radius)])
-    leaders = _LEADERS[: len(_LEADERS) if len(points) <= 100 else len(_ANGLES)]
-    directions, labels = _DIRECTIONS[: len(leaders)], []
+    labels = []
     for j in order:
         half = np.array(sizes[j]) / 2
-        tips = directions * (radius + 3 + leaders[:, None])
-        centres = points[j] + tips + np.clip(directions * 2.1, -1, 1) * half
-        reach = 2 * half + radius + leaders[-1] + 12
+        tips = _DIRECTIONS * (radius + 3 + _LEADERS[:, None])
+        centres = points[j] + tips + np.clip(_DIRECTIONS * 2.1, -1, 1) * half
+        reach = 2 * half + radius + _LEADERS[-1] + 12
         near = taken[(abs(taken[:, :2] - points[j]) < reach + taken[:, 2:]).all(axis=1)]
         gaps = (abs(centres[:, None] - near[:, :2]) - half - near[:, 2:]).max(axis=2)
         free = (gaps > 0.5).all(axis=1) & (abs(centres - bounds / 2) + half < bounds / 2).all(1)
@@ -105,13 +115,13 @@ def place(
             continue
         close = ink[(abs(ink - points[j]) < reach).all(axis=1)]
         crossed = (abs(centres[:, None] - close) < half + 1).all(axis=2).sum(axis=1)
-        crowding = np.maximum(7 - gaps, 0).sum(axis=1) - np.maximum(4 - leaders, 0)
-        cost = 2 * crossed + 1.6 * leaders + 1.5 * crowding + 0.01 * np.arange(len(leaders))
+        crowding = np.maximum(7 - gaps, 0).sum(axis=1) - np.maximum(4 - _LEADERS, 0)
+        cost = 2 * crossed + 1.6 * _LEADERS + 1.5 * crowding + 0.01 * np.arange(len(_LEADERS))
         best = int(np.argmin(np.where(free, cost, np.inf)))
         taken = np.vstack([taken, [*centres[best], *half]])
-        side = -1 if directions[best, 0] < -0.1 else 1
+        side = -1 if _DIRECTIONS[best, 0] < -0.1 else 1
         dx, dy = centres[best] - points[j] - [side * half[0], 0]
-        leader = (tips[best, 0], tips[best, 1]) if leaders[best] else None
+        leader = (tips[best, 0], tips[best, 1]) if _LEADERS[best] else None
         if leader:
             ink = np.vstack([ink, _along(points[j] + np.array([[(0, 0), leader]]))])
         labels.append(Label(j, (dx, dy), side, leader))

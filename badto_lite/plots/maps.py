@@ -45,14 +45,18 @@ def network(
     before = None if previous is None else checked_pool(network, previous, "previous")
     scene = selection(network, chosen, before, battery=battery)
     if ax is None:
-        width = float(np.clip(90 * np.sqrt(len(network)), 400, 820)) + 80 * battery
+        width = float(np.clip(90 * np.sqrt(len(network)), 400, 740)) + 80 * battery
         height = _height(network, width, 0.8)
         rows, _ = canvas.key_shape(key([scene]), width + 40)
-        figure = canvas.new_figure(width + 90, height + 76 + 19 * rows)
-        ax = canvas.add_axes(figure, 60, 34, width, height)
+        figure = canvas.new_figure(width + 100, height + 76 + 19 * rows)
+        ax = canvas.add_axes(figure, 70, 34, width, height)
     _draw(ax, scene)
     ax.locator_params(nbins=5)
     ax.tick_params(labelsize=10 * PT)
+    farthest = float(abs(network.points).max())
+    ax.ticklabel_format(scilimits=(-4, 8), useOffset=network.diagonal < 1e-7 * farthest)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.get_offset_text().set(fontsize=10 * PT, color=style.MUTED)
     if title is not None:
         ax.set_title(title, **font(13))
     below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 2.3}
@@ -179,7 +183,7 @@ def grid(
         row, column = divmod(k, columns)
         corner = 5 + column * (width + 10), heading + row * (heading + height)
         ax = canvas.add_axes(figure, *corner, width, height)
-        shown = [label for label in labels if with_key or label.index in scene.covered]
+        shown = [label for label in labels if with_key or label.point in scene.covered]
         _draw(ax, scene, frame, shown)
         ax.set(xticks=[], yticks=[])
         pad = (6 + 15 * noted) * PT
@@ -206,8 +210,7 @@ def _draw(
     if labels is None:
         links = [segment for found in scene.strokes.values() for segment in found]
         labels = terminal_labels(frame, scene.network, links, scene.battery)
-    low, high = frame.to_units([(0, 0), frame.size])
-    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+    ax.set(aspect="equal", **frame.limits)
     for kind, found in scene.strokes.items():
         path = [point for segment in found for point in (*segment, (np.nan, np.nan))]
         look = canvas.line_style(style.STROKES[kind], np.sqrt(frame.radius / 6.5))
@@ -225,5 +228,5 @@ def _draw(
         canvas.draw_marks(ax, points[sorted(group)], marks, zorder=4, gid=name)
     fonts = font(frame.font, weight="bold"), font(frame.font * 0.92, style.MUTED)
     for label in labels:
-        parts = zip(label_text(scene.network, label.index, scene.battery), fonts, strict=True)
-        canvas.draw_label(ax, points[label.index], label, parts)
+        parts = zip(label_text(scene.network, label.point, scene.battery), fonts, strict=True)
+        canvas.draw_label(ax, points[label.point], label, parts)

@@ -28,6 +28,8 @@ class Scene:
         """How terminal `j` is drawn."""
         if j == self.source:
             return style.source_mark(radius)
+        if self.source is None and j not in self.covered:
+            return Mark("circle", radius * 0.7, style.FAINT)
         colour = style.battery_colour(self.network.battery[j]) if self.battery else style.BLUE
         return style.terminal_mark(colour, radius, j in self.covered)
 

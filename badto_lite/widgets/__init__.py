@@ -1,0 +1,27 @@
+"""The lessons' interactive pictures. Each function returns a widget: end a cell with it.
+
+The pictures are SVG, drawn in Python and swapped in whole, so they neither flicker nor need a
+network connection. An error in a callback appears in the widget as a sentence.
+"""
+
+from .editor import tree_editor
+from .loop import comparison_player, player, policy_explorer, run_explorer
+from .multiplier import multiplier_explorer
+from .rewards import overlap_ledger, reward_explorer
+from .site import site_explorer
+from .trees import budget_explorer, cut_player, fst_picker
+
+__all__ = [
+    "budget_explorer",
+    "comparison_player",
+    "cut_player",
+    "fst_picker",
+    "multiplier_explorer",
+    "overlap_ledger",
+    "player",
+    "policy_explorer",
+    "reward_explorer",
+    "run_explorer",
+    "site_explorer",
+    "tree_editor",
+]

@@ -1,0 +1,103 @@
+"""Terminals that the mouse can drag, add and remove, while both trees follow."""
+
+from itertools import count
+from typing import Any
+
+import anywidget
+import ipywidgets as w
+import numpy as np
+import traitlets
+
+from ..errors import InputError, whole_number
+from ..network import DEFAULT_BATTERY, Network, check_network
+from ..plots.layout import Frame
+from ..plots.scene import key, shape
+from ..trees import spanning_tree, steiner_tree
+from .card import card, column
+from .panel import Panel, asset
+from .svg import HEIGHT, Map
+
+FEWEST, MOST = 2, 25  # with more, the Steiner tree lags behind the mouse
+
+
+class _Surface(anywidget.AnyWidget):
+    _esm = asset("editor.js")
+    value = traitlets.Unicode().tag(sync=True)
+
+
+class TreeEditor(Panel):
+    """`network` is the layout as it stands now."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = self._first = network
+        # The frame stays put: a picture that rescaled would slide away under the mouse.
+        self._frame = Frame(network.points, 410, HEIGHT, margin=44)
+        surface = _Surface().add_class("badto-editor")
+        surface.on_msg(self._receive)
+        super().__init__("Tree editor", {}, self._picture, view=surface, on_reset=self._restore)
+        hint = "<b>Drag</b> a terminal. <b>Click</b> an empty spot to add one. "
+        self._bar.children = [w.HTML(hint + "<b>Double-click</b> one to remove it.")]
+
+    def _restore(self) -> None:
+        self.network = self._first
+
+    def _receive(self, _: Any, edit: dict[str, Any], buffers: Any) -> None:
+        try:
+            with self._reporting():
+                edited = self._edited(**edit)
+                self.view.value, self.network = self._picture(edited), edited
+            self.view.remove_class("badto-stale")  # a refused edit leaves the picture true
+        finally:
+            self.view.send("done")  # the page sends its next edit only now
+
+    def _edited(self, action: str, terminal: int = 0, x: float = 0, y: float = 0) -> Network:
+        """The layout after one edit; x and y are pixels from the picture's top left corner."""
+        old = self.network
+        j = whole_number("terminal", terminal, 0, len(old) - 1)
+        spot = self._frame.to_units(np.clip([x, HEIGHT - y], 8, self._frame.size - 8))
+        rows = list(zip(old.points, old.battery, old.names, strict=True))
+        source = old.source
+        if action == "move":
+            rows[j] = spot, *rows[j][1:]
+        elif action == "add":
+            if len(old) >= MOST:
+                raise InputError(f"The editor holds at most {MOST} terminals; remove one first.")
+            name = next(str(k) for k in count() if str(k) not in old.names)
+            rows.append((spot, DEFAULT_BATTERY, name))
+        else:
+            if len(old) <= FEWEST:
+                raise InputError(f"A tree needs {FEWEST} terminals; add one before removing this.")
+            del rows[j]
+            source = 0 if j == source else source - (j < source)
+        points, battery, names = zip(*rows, strict=True)
+        numbered = old.names == tuple(map(str, range(len(old))))
+        return Network(points, battery, source, None if numbered else names)
+
+    def _picture(self, network: Network | None = None) -> str:
+        network = network or self.network
+        spanning, steiner = spanning_tree(network), steiner_tree(network)
+        ratio = steiner.length / spanning.length if spanning.length else 1
+        scenes = [shape(network, tree.fsts) for tree in (spanning, steiner)]
+        figures = {
+            "spanning tree": f"{spanning.length:#.5g}".rstrip("."),
+            "Steiner tree": f"{steiner.length:#.5g}".rstrip("."),
+            "ratio": f"{ratio:.4f}",
+            "saving": f"{max(1 - ratio, 0):.2%}",
+            "terminals": len(network),
+            "Steiner points": len(scenes[1].junctions),
+        }
+        drawing = Map(network, spanning.fsts + steiner.fsts, battery=False, frame=self._frame)
+        titles = "Minimum spanning tree", "Steiner minimum tree"
+        body = [column(t, drawing.draw(s)) for t, s in zip(titles, scenes, strict=True)]
+        entries = key(scenes, ["junction"])
+        return card(figures, body, entries)
+
+
+def tree_editor(network: Network) -> TreeEditor:
+    """Drag, add and remove terminals under both trees. `.network` gives the current layout."""
+    check_network(network)
+    if len(network) > MOST:
+        raise InputError(
+            f"{len(network)} terminals are too many to follow the mouse; give at most {MOST}."
+        )
+    return TreeEditor(network)

@@ -1,0 +1,208 @@
+"""Widgets over whole runs of the closed loop."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any
+
+import ipywidgets as w
+import numpy as np
+
+from ..errors import InputError
+from ..fst import FST
+from ..geometry import KINDS
+from ..network import Network, random_network
+from ..plan import edge_changes
+from ..plots.charts import EACH, LOWEST, MEAN, check_run, check_runs
+from ..plots.maps import step_scene
+from ..plots.scene import Key, Scene, key, selection
+from ..plots.style import GREEN, Mark, short
+from ..settings import PRIORITIES, Settings
+from ..simulation import Run, simulate
+from ..step import Step
+from .card import card, column, named, stats
+from .panel import Panel, alpha_slider, budget_slider, slider, step_slider
+from .svg import HEIGHT, Chart, Map, spot, tag
+
+STEPS = 30
+
+
+def player(run: Run) -> Panel:
+    """Play and scrub a run: each step's network and changes, beside the batteries over time."""
+    check_run(run)
+    drawing = Map(run.network, used(run))
+    controls = {"step": step_slider(len(run.plans))}
+    return Panel("Player", controls, lambda step: step_card(run, step, drawing))
+
+
+def run_explorer(network: Network, settings: Settings | None = None) -> Panel:
+    """Run all 30 steps again whenever gamma, alpha or the budget moves."""
+    start = Step(network, settings)
+    drawing = Map(network, start.pool)
+
+    @lru_cache(maxsize=16)
+    def run_with(**changes: Any) -> Run:
+        return simulate(network, replace(start.settings, **changes), STEPS, progress=False)
+
+    def draw(step: int, **changes: float) -> str:
+        run = run_with(**changes)
+        lowest = [plan.network.battery.min() for plan in run.plans]
+        totals = {
+            "edge changes in all": sum(_changes(run)),
+            "steps with a change": f"{np.count_nonzero(_switches(run))} of {STEPS - 1}",
+            "lowest battery at the end": f"{lowest[-1]:.1f}%",
+            "mean battery at the end": f"{run.plans[-1].network.battery.mean():.1f}%",
+            "covered, on average": f"{np.mean([len(plan.covered) for plan in run.plans]):.1f}",
+        }
+        return step_card(run, step, drawing, totals)
+
+    controls = {
+        "gamma": slider("Cost γ (per FST)", start.settings.gamma, 5, 0.05),
+        "alpha": alpha_slider(start.settings.alpha),
+        "budget": budget_slider(start),
+        "step": step_slider(STEPS),
+    }
+    controls["step"].value = 2  # the first that can show a change
+    return Panel("Run explorer", controls, draw)
+
+
+def comparison_player(comparison: Mapping[str, Run]) -> Panel:
+    """Play several runs side by side, from `bl.compare` or any dict of name: run."""
+    check_runs(comparison)
+    runs = dict(comparison)
+    width = 830 / min(max(len(runs), 2), 3) - 10
+    # Runs on one layout share a map, so that a label stands at the same place in each.
+    every = [fst for run in runs.values() for fst in used(run)]
+    maps = {
+        network: Map(network, every, width, 290) for network in {r.network for r in runs.values()}
+    }
+    changes = {name: np.cumsum(_changes(run)) for name, run in runs.items()}
+
+    def draw(step: int) -> str:
+        columns = []
+        for name, run in runs.items():
+            plan, scene = run.plans[step - 1], step_scene(run, step)
+            figures = {
+                "covered": len(plan.covered),
+                "lowest battery": f"{plan.network.battery.min():.1f}%",
+                "changes so far": changes[name][step - 1],
+            }
+            columns.append(column(str(name), stats(figures), maps[run.network].draw(scene)))
+        body = columns if len(runs) <= 3 else [tag("div", "".join(columns), class_="badto-many")]
+        return card({}, body, _changing_key(scene))
+
+    last = min(len(run.plans) for run in runs.values())
+    return Panel("Comparison player", {"step": step_slider(last)}, draw)
+
+
+def policy_explorer(rules: Mapping[str, Callable[..., Any]] | None = None) -> Panel:
+    """Try a pool and a priority rule on random layouts, beside the paper's policy.
+
+    `rules` adds your own priority functions, by name.
+    """
+    own = {} if rules is None else rules
+    if not isinstance(own, Mapping) or not all(map(callable, own.values())):
+        raise InputError(f'rules is {rules!r}; give functions by name, as in {{"mine": my_rule}}.')
+    priorities = PRIORITIES | {str(name): rule for name, rule in own.items()}
+
+    @lru_cache(maxsize=32)
+    def run_with(seed: int, pool: str, rule: Callable[..., Any]) -> Run:
+        settings = Settings(priority=rule)
+        return simulate(random_network(20, seed), settings, STEPS, pool, progress=False)
+
+    def half(title: str, run: Run) -> str:
+        summary = run.summary()
+        figures = {
+            "lowest at end": f"{summary['final_min_battery']:.1f}%",
+            "ran empty": "yes" if summary["emptied"] else "no",
+            "edge changes": summary["edge_changes"],
+        }
+        return column(title, stats(figures), battery_chart(run, None, 285, 270))
+
+    def draw(seed: int, pool: str, priority: str) -> str:
+        paper = run_with(seed, "steiner", PRIORITIES["linear"])
+        yours = run_with(seed, pool, priorities[priority])
+        last = yours.plans[-1]
+        scene = selection(last.network, last.fsts)
+        body = [
+            half("The paper: steiner, linear", paper),
+            half(f"Yours: {pool}, {short(priority)}", yours),
+            column(f"Yours at step {STEPS}", Map(last.network, last.fsts, 250, 320).draw(scene)),
+        ]
+        lead = last.network.battery.min() - paper.plans[-1].network.battery.min()
+        gap = f"{abs(lead):.1f} points {'above' if lead > 0 else 'below'}"
+        verdict = f"Your lowest battery ends {gap if abs(lead) >= 0.05 else 'level with'}"
+        return card({}, body, key([scene], ["left out", "junction"]), f"{verdict} the paper's.")
+
+    first = str(next(iter(own), "weakest_first"))
+    controls = {
+        "pool": w.Dropdown(options=KINDS, value="steiner+gabriel", description="Pool"),
+        "priority": w.Dropdown(options=list(priorities), value=first, description="Priority rule"),
+        "seed": w.IntSlider(0, max=39, description="Layout (seed)", continuous_update=False),
+    }
+    return Panel("Policy explorer", controls, draw)
+
+
+def used(run: Run) -> set[FST]:
+    """Every FST that some step of `run` chooses."""
+    return {fst for plan in run.plans for fst in plan.fsts}
+
+
+def step_card(run: Run, step: int, drawing: Map, figures: dict[str, Any] | None = None) -> str:
+    """One step of a run, under `figures`: by default, the step's own."""
+    plan, scene = run.plans[step - 1], step_scene(run, step)
+    figures = figures or {
+        "covered": f"{len(plan.covered)} of {len(run.network)}",
+        "lowest battery": f"{plan.network.battery.min():.1f}%",
+        "mean battery": f"{plan.network.battery.mean():.1f}%",
+        f"length (budget {run.settings.budget:g})": f"{plan.length:.3f}",
+        "edge changes so far": sum(_changes(run)[:step]),
+    }
+    body = [drawing.draw(scene), battery_chart(run, step)]
+    return card(figures, body, _changing_key(scene), _story(run, step))
+
+
+def battery_chart(run: Run, step: int | None, width: float = 380, height: float = HEIGHT) -> str:
+    """The batteries over time, with a cursor at `step` and a tick under each step that switches."""
+    levels = np.array([plan.network.battery for plan in run.plans])
+    steps = np.arange(1, len(levels) + 1)
+    chart = Chart("Battery (%)", "Step", (1, len(steps)), (0, 100), width, height, whole="x")
+    if step is not None:
+        chart.cursor(step)
+    chart.line(steps, levels.T, EACH._replace(meaning="each", colour="#cfd6de"))
+    for stroke, y in ((MEAN, levels.mean(axis=1)), (LOWEST, levels.min(axis=1))):
+        chart.line(steps, y, stroke)
+        if step is not None:
+            chart.dot(step, y[step - 1], spot(stroke.colour))
+    if step is not None:
+        tick = Mark("square", 3, GREEN, GREEN, 0)
+        for k, at in enumerate(np.flatnonzero(_switches(run))):
+            chart.dot(at + 1, 0, tick, "" if k else "links change")
+    return chart.draw()
+
+
+def _changes(run: Run) -> list[int]:
+    return [0, *(edge_changes(*pair) for pair in pairwise(run.plans))]
+
+
+def _switches(run: Run) -> list[int]:
+    """How many FSTs each step adds or removes."""
+    return [0, *(len(set(a.fsts) ^ set(b.fsts)) for a, b in pairwise(run.plans))]
+
+
+def _changing_key(scene: Scene) -> Key:
+    """A key that is the same at every step, so that nothing jumps."""
+    return key([scene], ["left out", "junction", "added", "removed"])
+
+
+def _story(run: Run, step: int) -> str:
+    now, before = run.plans[step - 1], run.plans[max(step - 2, 0)]
+    if step == 1:
+        return f"Step 1 covers {len(now.covered)} of {len(run.network)} terminals."
+    if set(now.fsts) == set(before.fsts):
+        return f"Step {step} keeps the network as it was."
+    joined, left = set(now.covered) - set(before.covered), set(before.covered) - set(now.covered)
+    events = [f"joins {named(run.network, joined)}"] if joined else []
+    events += [f"drops {named(run.network, left)}"] if left else []
+    return f"Step {step} {' and '.join(events) or 'joins the same terminals by other routes'}."

@@ -1,0 +1,160 @@
+"""What every widget is made of: labelled controls, a Reset button, a view and a message line."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from html import escape
+from importlib.resources import files
+from typing import Any
+
+import ipywidgets as w
+
+from ..errors import InputError, Notice
+from ..step import Step
+from ..trees import spanning_tree
+from .svg import round_step, tag
+
+
+def asset(name: str) -> str:
+    """The text of a file that lies beside this module."""
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+class Panel(w.VBox):
+    """Shows `draw(**values of the controls)` in `view`, again whenever a control changes.
+
+    `controls` holds the controls by name, `reset` is the button, and `message` says what went
+    wrong. A control named "step" gets buttons that play it.
+    """
+
+    def __init__(
+        self,
+        title: str,
+        controls: dict[str, Any],
+        draw: Callable[..., str],
+        *,
+        view: Any = None,
+        on_reset: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._title, self._draw, self._on_reset, self._held = title, draw, on_reset, False
+        self.controls = controls
+        self.view = w.HTML() if view is None else view
+        self.message = w.HTML()
+        self.reset = w.Button(description="Reset", icon="undo")
+        self.reset.add_class("badto-reset")
+        self._initial = {name: control.value for name, control in controls.items()}
+        self._play = _play_buttons(controls["step"]) if "step" in controls else None
+        self._bar = w.Box(
+            [
+                w.HBox([control, self._play]).add_class("badto-play") if name == "step" else control
+                for name, control in controls.items()
+            ]
+        ).add_class("badto-controls")
+        top = w.HBox([self._bar, self.reset]).add_class("badto-top")
+        sheet = w.HTML(tag("style", asset("panel.css")), layout={"display": "none"})
+        super().__init__([sheet, top, self.view.add_class("badto-view"), self.message])
+        self.add_class("badto")
+        for control in controls.values():
+            control.observe(self._refresh, "value")
+        self.reset.on_click(self._reset)
+        self._refresh()
+
+    def _refresh(self, _: Any = None) -> None:
+        if not self._held:
+            with self._reporting():
+                self.view.value = self._draw(**{k: c.value for k, c in self.controls.items()})
+
+    def _reset(self, _: Any = None) -> None:
+        with self._holding():
+            if self._play is not None:
+                self._play.playing = False
+            for name, value in self._initial.items():
+                self.controls[name].value = value
+            self._on_reset()
+        self._refresh()
+
+    @contextmanager
+    def _holding(self) -> Iterator[None]:
+        """Change several controls without drawing each state in between."""
+        held, self._held = self._held, True
+        try:
+            yield
+        finally:
+            self._held = held
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        """Show notices and errors, which JupyterLab would otherwise bury in its log."""
+        error = ""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", Notice)
+            try:
+                yield
+            except InputError as refused:
+                error = str(refused)
+            except KeyboardInterrupt:
+                error = "Interrupted. Move a control to try again."
+            except Exception as failure:  # a student's own function may raise anything
+                error = f"That did not work ({type(failure).__name__}: {failure})."
+        notices = [str(c.message) for c in caught if issubclass(c.category, Notice)]
+        self._say(error, *dict.fromkeys(notices))
+
+    def _say(self, error: str, *notices: str) -> None:
+        said = [tag("p", escape(error), class_="badto-error", role="alert")] if error else []
+        said += [tag("p", escape(notice), class_="badto-notice") for notice in notices]
+        self.message.value = "".join(said)
+        # The last good picture stays, dimmed, since it no longer answers to the controls.
+        (self.view.add_class if error else self.view.remove_class)("badto-stale")
+
+    def __repr__(self) -> str:
+        return f"<{self._title}: run this cell to use it>"
+
+
+def slider(label: str, value: float, most: float, step: float, live: bool = False) -> Any:
+    """A slider from 0. A `live` one redraws while it is dragged, and the others on release."""
+    digits = max(-math.floor(math.log10(step)), 0)
+    look = {"description": label, "readout_format": f".{digits}f", "continuous_update": live}
+    return w.FloatSlider(value, min=0, max=max(most, value), step=step, **look)
+
+
+def alpha_slider(value: float, live: bool = False) -> Any:
+    """A logarithmic slider: doubling alpha matters as much at 0.1 as at 10."""
+    least = min(0.05, value or 0.05)
+    return w.FloatLogSlider(
+        value,
+        min=math.log10(least),
+        max=math.log10(max(20, value)),
+        step=math.log10(2) / 8,
+        description="Reward α (log scale)",
+        readout_format=".2f",
+        continuous_update=live,
+    )
+
+
+def budget_slider(step: Step, live: bool = False) -> Any:
+    """A slider from nothing to more than it takes to join every terminal."""
+    enough = 1.1 * spanning_tree(step.network).length / step.unit
+    # Beyond the whole pool's length, a budget changes nothing.
+    value = min(step.settings.budget, max(float(step.c.sum()), 2.0))
+    most = max(enough, value, 0.1)
+    notch = round_step(most / 100)
+    top = round(math.ceil(most / notch) * notch, 9)
+    return slider("Budget B (normalised)", value, top, notch, live)
+
+
+def step_slider(last: int, label: str = "Step") -> Any:
+    """A slider over steps, counted from 1."""
+    return w.IntSlider(1, min=1, max=last, description=label)
+
+
+def is_quick(step: Step) -> bool:
+    """Whether one solve is quick enough to follow a slider as it moves."""
+    return step.n <= 30
+
+
+def _play_buttons(scrubber: Any) -> Any:
+    play = w.Play(scrubber.value, min=1, max=scrubber.max, interval=600, show_repeat=False)
+    w.dlink((scrubber, "max"), (play, "max"))
+    w.jslink((play, "value"), (scrubber, "value"))
+    return play

@@ -1,0 +1,134 @@
+"""Widgets about the battery reward: who earns it, and how many times."""
+
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+import ipywidgets as w
+import numpy as np
+
+from ..engines import solve
+from ..network import Floats, Network
+from ..plots import style
+from ..plots.scene import Scene, key, selection
+from ..plots.style import short
+from ..settings import OVERLAPS, Settings, rewards
+from ..step import PoolChoice, Step, times_paid
+from .card import card, named, table
+from .panel import Panel, alpha_slider, budget_slider, is_quick, slider
+from .svg import RING, Chart, Map, dot, tag, text
+
+
+def reward_explorer(network: Network, settings: Settings | None = None) -> Panel:
+    """Move alpha and set any terminal's battery, to see who is worth joining."""
+    start = Step(network, settings)
+    drawing, levels, live = Map(network, start.pool), network.battery.copy(), is_quick(start)
+    # Begin with the neediest terminal that is left out: lowering its battery changes the plan.
+    covered = solve(network, start.settings).covered
+    others = [j for j in range(start.n) if j != network.source] or [network.source]
+    first = min(others, key=lambda j: (j in covered, levels[j]))
+    options = [(short(network.names[j], 40), j) for j in others]
+    picker = w.Dropdown(options=options, value=first, description="Terminal")
+    level = slider("Its battery (%)", levels[first], 100, 1, live)
+
+    def show_level(change: Any) -> None:
+        level.value = levels[change.new]
+
+    def draw(alpha: float, terminal: int, battery: float) -> str:
+        levels[terminal] = battery
+        now, here = network.with_battery(levels), replace(start.settings, alpha=alpha)
+        plan = solve(now, here)
+        scene = selection(now, plan.fsts)
+        figures = {
+            "covered": f"{len(plan.covered)} of {start.n}",
+            f"length (budget {here.budget:g})": f"{plan.length:.3f}",
+            "reward earned": f"{abs(plan.length - plan.objective):.3f}",
+            "objective: length − reward": f"{plan.objective:.3f}",
+        }
+        worth = abs(rewards(now, here))
+        verdict = (
+            f"Terminal {short(network.names[terminal])}, at {now.battery[terminal]:.0f}%, is worth "
+            f"{worth[terminal]:.3g} and is {'covered' if terminal in plan.covered else 'left out'}."
+        )
+        body = [drawing.draw(scene, [terminal]), _worth_chart(scene, worth, others, terminal)]
+        return card(figures, body, key([scene], ["left out", "junction"]), verdict)
+
+    def restore() -> None:
+        levels[:] = network.battery
+        level.value = levels[first]
+
+    picker.observe(show_level, "value")  # before the panel's own observer, which redraws
+    alphas = alpha_slider(start.settings.alpha, live)
+    controls = {"terminal": picker, "battery": level, "alpha": alphas}
+    return Panel("Reward explorer", controls, draw, on_reset=restore)
+
+
+def overlap_ledger(
+    network: Network, settings: Settings | None = None, pool: PoolChoice = None
+) -> Panel:
+    """Solve under each way of counting overlap, and see what every terminal is paid."""
+    start = Step(network, settings, pool)
+    drawing, worth = Map(network, start.pool), abs(start.r)
+
+    def draw(overlap: str, budget: float) -> str:
+        plan = solve(network, replace(start.settings, overlap=overlap, budget=budget), start.pool)
+        held = Counter(j for fst in plan.fsts for j in fst.terminals)
+        d = np.array([held[j] for j in range(start.n)], dtype=float)
+        paid = times_paid(d, overlap)
+        earned, deserved = worth * paid + 0.0, worth * (d > 0)
+        over, under = (np.flatnonzero(sign * (earned - deserved) > 0) for sign in (1, -1))
+        wrong = {*over.tolist(), *under.tolist()}
+        figures = {
+            "covered": f"{len(plan.covered)} of {start.n}",
+            f"length (budget {budget:g})": f"{plan.length:.3f}",
+            "reward earned": f"{earned.sum():.2f}",
+            "reward deserved": f"{deserved.sum():.2f}",
+            "error": f"{(earned - deserved).sum():+.2f}",
+        }
+        columns = (
+            [short(name) for name in network.names],
+            d.astype(int),
+            paid.astype(int),
+            *([f"{value:.2f}" for value in values] for values in (earned, deserved)),
+        )
+        rows = [(cells, j in wrong) for j, cells in enumerate(zip(*columns, strict=True))]
+        ledger = table(
+            ("Terminal", "FSTs at it, d", "Times paid, k(d)", "Earned", "Deserved"), rows
+        )
+        said = [f"Paid more than once: {named(network, over)}."] if len(over) else []
+        said += [f"Covered, yet not paid: {named(network, under)}."] if len(under) else []
+        verdict = " ".join(said) or "Every terminal earns just what it deserves."
+        scene = selection(network, plan.fsts)
+        body = [drawing.draw(scene, sorted(wrong)), ledger]
+        entries = key([scene], ["left out", "junction"]) | {"paid wrongly": (RING,)}
+        return card(figures, body, entries, verdict)
+
+    controls = {
+        "overlap": w.ToggleButtons(options=OVERLAPS, description="Overlap correction"),
+        "budget": budget_slider(start, is_quick(start)),
+    }
+    return Panel("Overlap ledger", controls, draw)
+
+
+def _worth_chart(scene: Scene, worth: Floats, terminals: list[int], picked: int) -> str:
+    """A bar per terminal, the neediest first: solid if it is covered, and hollow if not."""
+    order = sorted(terminals, key=lambda j: -worth[j])
+    span = 0, worth.max() or 1
+    axis = "Terminals, neediest first"
+    chart = Chart("Reward for covering it, |r|", axis, (0, len(order)), span, xticks=False)
+    slot = (chart.right - chart.left) / len(order)
+    for k, j in enumerate(order):
+        x, y = chart.at(k + 0.5, worth[j])
+        colour, covered = style.battery_colour(scene.network.battery[j]), j in scene.covered
+        if j == picked:
+            band = {"y": chart.top - 4, "height": chart.bottom - chart.top + 26, "rx": 3}
+            chart.parts.append(tag("rect", x=x - slot / 2, width=slot, fill=RING.fill, **band))
+        look = {"fill": colour if covered else style.PAPER, "stroke": colour, "stroke_width": 1.5}
+        size = {"width": 0.64 * slot, "height": chart.bottom - y}
+        chart.parts.append(tag("rect", x=x - 0.32 * slot, y=y, **size, **look))
+        name = short(scene.network.names[j], max(int(slot / 7), 2))
+        if slot >= 13:
+            chart.parts.append(text(x, chart.bottom + 13, name, font_size=10, stroke_opacity=0))
+    for meaning, fill in (("covered", style.MUTED), ("not covered", style.PAPER)):
+        chart.name(meaning, dot(chart.named + 10, 31, style.Mark("square", 4.5, fill, style.MUTED)))
+    return chart.draw()

@@ -1,0 +1,192 @@
+"""Maps and charts as SVG text, which takes a millisecond or two where Matplotlib takes hundreds."""
+
+import math
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..fst import FST
+from ..network import Network
+from ..plots import style
+from ..plots.layout import Frame, label_text, terminal_labels
+from ..plots.scene import Scene, segments
+from ..plots.style import FAINT, INK, MUTED, PAPER, RULE, Mark, Stroke
+
+HEIGHT = 330
+RING = Mark("circle", 6, "#fff3c9", style.ORANGE)
+
+
+def tag(name: str, content: str = "", **attributes: Any) -> str:
+    """An element. `content` must be markup already; an attribute `a_b` is written `a-b`."""
+    written = "".join(
+        f' {key.rstrip("_").replace("_", "-")}="'
+        f'{round(value, 2) if isinstance(value, float) else escape(str(value))}"'
+        for key, value in attributes.items()
+    )
+    return f"<{name}{written}>{content}</{name}>"
+
+
+def picture(parts: Iterable[str], width: float, height: float, description: str) -> str:
+    """A whole picture, which shrinks if the page is narrow."""
+    size = {"viewBox": f"0 0 {width:g} {height:g}", "width": width, "height": height}
+    return tag("svg", "".join(parts), role="img", aria_label=description, **size)
+
+
+def lines(paths: Iterable[ArrayLike], stroke: Stroke, scale: float = 1, **more: Any) -> str:
+    """Paths through points, in one stroke."""
+    width = stroke.width * scale
+    steps = (" ".join(f"{x:.1f},{y:.1f}" for x, y in np.asarray(path).tolist()) for path in paths)
+    if stroke.dash:
+        more["stroke_dasharray"] = " ".join(f"{part * width:.1f}" for part in stroke.dash)
+    look = {"stroke": stroke.colour, "stroke_width": width, "fill": "none"}
+    return tag("path", d="".join("M" + step for step in steps), **look, **more)
+
+
+def dot(x: float, y: float, mark: Mark, tip: str = "", **more: Any) -> str:
+    """A mark, with a `tip` that shows under the mouse."""
+    r, title = mark.radius, tag("title", escape(tip)) if tip else ""
+    look = {"fill": mark.fill, "stroke": mark.edge, "stroke_width": mark.edge_width, **more}
+    if mark.shape == "square":
+        return tag("rect", title, x=x - r, y=y - r, width=2 * r, height=2 * r, **look)
+    return tag("circle", title, cx=x, cy=y, r=r, **look)
+
+
+def text(x: float, y: float, words: str, anchor: str = "middle", **more: Any) -> str:
+    """Small text, centred on `y`."""
+    look = {"fill": MUTED, "font_size": 11.5, **more}
+    return tag("text", escape(words), x=x, y=y, dy=".35em", text_anchor=anchor, **look)
+
+
+def round_step(least: float) -> float:
+    """The smallest of ..., 0.1, 0.2, 0.5, 1, 2, 5, ... that is at least `least`."""
+    power = math.floor(math.log10(least))
+    return next(step for k in (1, 2, 5, 10) if (step := float(f"{k}e{power}")) >= least)
+
+
+class Map:
+    """Draws scenes of one layout. Labels avoid the FSTs in `avoid`, and then never move."""
+
+    def __init__(
+        self,
+        network: Network,
+        avoid: Iterable[FST],
+        width: float = 440,
+        height: float = HEIGHT,
+        *,
+        battery: bool = True,
+        frame: Frame | None = None,
+    ) -> None:
+        self.frame = frame or Frame(network.points, width, height, margin=24)
+        self.labels = terminal_labels(self.frame, network, segments(avoid), battery)
+
+    def draw(self, scene: Scene, ringed: Iterable[int] = ()) -> str:
+        """`scene` as SVG, with a ring round each of the `ringed` terminals."""
+        network, radius, size = scene.network, self.frame.radius, self.frame.font
+        at = self._pixels(network.points).tolist()
+        parts = [dot(*at[j], RING._replace(radius=radius + 5)) for j in ringed]
+        for kind, found in scene.strokes.items():
+            thinner = math.sqrt(radius / 6.5)
+            parts.append(lines(self._pixels(found), style.STROKES[kind], thinner, class_=kind))
+        for label in self.labels:
+            x, y = at[label.point]
+            if label.leader:
+                tip = x + label.leader[0], y - label.leader[1]
+                parts.append(lines([[(x, y), tip]], Stroke("", MUTED, 0.6)))
+        for x, y in self._pixels(np.reshape(scene.junctions, (-1, 2))).tolist():
+            parts.append(dot(x, y, style.junction_mark(radius), class_="junction"))
+        for j in sorted(range(len(network)), key=lambda j: j == scene.source):
+            state = "covered" if j in scene.covered else "left-out"
+            hint = " ".join(label_text(network, j, scene.battery))
+            parts.append(dot(*at[j], scene.mark(j, radius), hint, class_=state, data_terminal=j))
+        for label in self.labels:
+            name, level = label_text(network, label.point, scene.battery)
+            words = tag("tspan", escape(name), font_weight=700, fill=INK)
+            words += tag("tspan", level, dx=4, fill=MUTED) if level else ""
+            x, y = np.add(at[label.point], [label.offset[0], 0.35 * size - label.offset[1]])
+            anchor = "start" if label.side > 0 else "end"
+            parts.append(tag("text", words, x=x, y=y, text_anchor=anchor, font_size=size))
+        width, height = self.frame.size
+        return picture(parts, width, height, f"Map of {len(network)} terminals")
+
+    def _pixels(self, points: Any) -> Any:
+        return self.frame.to_pixels(points) * [1, -1] + [0, self.frame.size[1]]
+
+
+class Chart:
+    """Axes over the ranges `x` and `y`. The `title` names the vertical one."""
+
+    def __init__(
+        self,
+        title: str,
+        xlabel: str,
+        x: Sequence[float],
+        y: Sequence[float],
+        width: float = 380,
+        height: float = HEIGHT,
+        *,
+        whole: str = "",
+        xticks: bool = True,
+    ) -> None:
+        self.title, self.width, self.height = title, width, height
+        self.left, self.right, self.top, self.bottom = 44.0, width - 14, 46.0, height - 40
+        self.x, self.y = ((a, b) if b - a > 1e-9 else (a - 1, b + 1) for a, b in (x, y))
+        self.named = self.left
+        self.parts = [
+            text(self.left, 12, title, "start", fill=INK, font_weight=600, font_size=12.5),
+            text((self.left + self.right) / 2, height - 9, xlabel, fill=INK, font_size=12),
+        ]
+        for value in _ticks(*self.y, "y" in whole):
+            level = self.at(0, value)[1]
+            self.parts += [
+                lines([[(self.left, level), (self.right, level)]], Stroke("", RULE, 1)),
+                text(self.left - 7, level, f"{value:g}".replace("-", "−"), "end"),
+            ]
+        for value in _ticks(*self.x, "x" in whole) if xticks else ():
+            self.parts.append(text(self.at(value, 0)[0], self.bottom + 13, f"{value:g}"))
+
+    def at(self, x: Any, y: Any) -> tuple[Any, Any]:
+        """Where values lie, in pixels."""
+        across = (np.asarray(x) - self.x[0]) / (self.x[1] - self.x[0])
+        up = (np.asarray(y) - self.y[0]) / (self.y[1] - self.y[0])
+        x = self.left + across * (self.right - self.left)
+        return x, self.bottom + up * (self.top - self.bottom)
+
+    def line(self, x: ArrayLike, y: ArrayLike, stroke: Stroke) -> None:
+        """Add a line, or one for each row of `y`, and name it in the key if it has a meaning."""
+        paths = [np.column_stack(self.at(x, row)) for row in np.atleast_2d(y)]
+        self.parts.append(lines(paths, stroke))
+        self.name(stroke.meaning, lines([[(self.named, 31), (self.named + 16, 31)]], stroke))
+
+    def dot(self, x: float, y: float, mark: Mark, meaning: str = "") -> None:
+        """Add a point."""
+        self.parts.append(dot(*self.at(x, y), mark))
+        self.name(meaning, dot(self.named + 10, 31, mark))
+
+    def cursor(self, x: float) -> None:
+        """Add a vertical line at `x`."""
+        across = self.at(x, 0)[0]
+        path = [(across, self.top - 3), (across, self.bottom + 3)]
+        self.parts.append(lines([path], Stroke("", FAINT, 1.5), class_="cursor"))
+
+    def name(self, meaning: str, sample: str) -> None:
+        """Add an entry to the key."""
+        if meaning:
+            self.parts += [sample, text(self.named + 21, 31, meaning, "start")]
+            self.named += 34 + 0.8 * style.text_width(meaning, 11.5)
+
+    def draw(self) -> str:
+        """The chart as SVG."""
+        return picture(self.parts, self.width, self.height, self.title)
+
+
+def spot(colour: str) -> Mark:
+    """The point that a control has picked on a chart."""
+    return Mark("circle", 5.5, colour, PAPER, 1.5)
+
+
+def _ticks(low: float, high: float, whole: bool) -> list[float]:
+    step = max(round_step((high - low) / 6.5), whole)
+    return [k * step for k in range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)]
