@@ -135,7 +135,8 @@ def _guess(document: Document, rows: list[Row]) -> Roles:
     lead, last = cells[numeric[0]], cells[numeric[-1]]
     whole = [int(cell) for cell in lead] if all(map(is_count, lead)) and len(lead) > 1 else []
     counts = any(whole == list(range(start, start + len(rows))) for start in (0, 1))
-    if counts and len(numeric) >= (4 if any("%" in cell for cell in last) else 3):
+    per_cent = any("%" in cell for cell in last)  # so the last column is no coordinate
+    if counts and len(numeric) >= (4 if per_cent else 3):
         roles["id"] = numeric.pop(0)
     if len(numeric) == 4 and sorted(last) == ["0"] * (len(rows) - 1) + ["1"]:
         roles["source"] = numeric.pop()
@@ -148,7 +149,7 @@ def _guess(document: Document, rows: list[Row]) -> Roles:
     roles |= dict(zip(("x", "y", "battery"), numeric, strict=False))
 
     order = ", ".join(sorted(roles, key=roles.__getitem__))
-    rising = bool(whole) and whole == sorted(set(whole))
+    rising = bool(whole) and not per_cent and whole == sorted(set(whole))
     if roles.keys() - {"x", "y", "battery"} or (rising and "battery" in roles):
         other = "x,y,battery" if "id" in roles else "id,x,y" if rising else "x,y,-"
         document.notice(

@@ -30,6 +30,7 @@ _MARKS = {  # UTF-32's mark begins with UTF-16's, so it comes first
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_WINDOWS = {0xDC00 + b: bytes([b]).decode("cp1252", errors="replace") for b in range(128, 256)}
 
 
 @dataclass
@@ -107,7 +108,8 @@ class Document:
             "the text is not UTF-8, so it is read as Windows-1252; "
             "if names look wrong, save it as UTF-8."
         )
-        return self.data.decode("cp1252", errors="replace")
+        # Byte by byte, since a UTF-8 file that an old editor has touched holds both.
+        return self.data.decode("utf-8", errors="surrogateescape").translate(_WINDOWS)
 
     def error(self, message: str, *place: str) -> InputError:
         """An error to raise, which starts with the file, then any line and column."""

@@ -1,5 +1,6 @@
 """A table's rows, told apart: titles and comments, the header, and the terminals."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 
@@ -25,15 +26,20 @@ def header_and_terminals(
         raise document.error("there are no terminals; give a row with x and y for each.")
     document.check_size(len(rows))
 
-    width = _usual_width(rows)
-    for row in grid.rows:
-        if row.comment and row not in rows and len(row.cells) == width and _bare(row).numbers >= 2:
-            document.notice(
-                "this looks like a terminal, but is skipped as a comment; "
-                "to keep a name that starts with #, put ' before it.",
-                row.place,
-            )
-            break
+    width, kept = _usual_width(rows), {row.place for row in rows}
+    skipped = [
+        row
+        for row in grid.rows
+        if row.comment and row.place not in kept and _bare(row).numbers >= 2
+        if len(row.cells) == width or grid.separator != " "  # blanks cut any sentence into cells
+    ]
+    if skipped:
+        others = f" (so are {len(skipped) - 1} more)" if skipped[1:] else ""
+        document.notice(
+            f"this looks like a terminal, but is skipped as a comment{others}; "
+            "to keep a name that starts with #, put ' before it.",
+            skipped[0].place,
+        )
     _check_widths(document, grid, header, rows)
     return header, rows
 
@@ -48,7 +54,8 @@ def _without_comments(rows: list[Row]) -> list[Row]:
 
 def _bare(row: Row) -> Row:
     """The row without its comment mark."""
-    return replace(row, cells=[COMMENT.sub("", row[0], count=1).strip(), *row.cells[1:]])
+    mark = COMMENT.match(row[0])
+    return replace(row, cells=[row[0][mark.end() if mark else 0 :].strip(), *row.cells[1:]])
 
 
 def _usual_width(rows: list[Row]) -> int:
@@ -95,11 +102,13 @@ def _other_header(document: Document, grid: Grid, rows: list[Row]) -> tuple[Row 
         if title.numbers:
             document.notice("this is skipped as a title.", title.place)
     above = grid.rows[: grid.rows.index(rows[0])]
-    for row in map(_bare, (row for row in reversed(above) if row.comment)):
+    for row in map(_bare, reversed(above)):
+        if len(row.cells) == 1:  # typed with another separator than the rows have
+            row.cells = re.split(r"[\s,;]+", row[0])
         if headings.name_coordinates(row.cells):
             if len(row.cells) == width - 1 and grid.separator == " ":
                 row.cells.insert(0, "")  # in "# x y", the mark heads a column of its own
-            if len(row.cells) == width:
+            if len(row.cells) == width or (len(row.cells) > width and grid.separator != " "):
                 return replace(row, cells=[row[0] or "id", *row.cells[1:]]), rows
     return None, rows
 

@@ -74,12 +74,13 @@ def _likely_separator(document: Document) -> str:
 
 
 def _rows(document: Document, separator: str, skip: int = 0, strict: bool = True) -> Iterator[Row]:
+    """The rows that are not empty. While a separator is only on trial, `strict` is False."""
     lines = islice(enumerate(document.lines, 1), skip, None)
     for number, line in lines:
         if line.isspace():
             continue
         place, mark = f"line {number}", COMMENT.match(line)
-        if separator == " " or (separator == "\t" and _is_typed_with_spaces(line)):
+        if separator == " " or (separator == "\t" and strict and _is_typed_with_spaces(line)):
             start = mark.end() if mark else 0
             words = _WORD.findall(line[start:].strip())
             cells = [quoted.replace('""', '"') or bare for quoted, note, bare in words if not note]

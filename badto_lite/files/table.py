@@ -22,6 +22,7 @@ _RANGES = {
 }
 _YES = {"1", "1.0", "1,0", "true", "yes", "y", "x", "*", "✓", "source", "wahr", "vrai"}
 _NO = {"0", "0.0", "0,0", "false", "no", "n", "", "-", "terminal", "falsch", "faux"}
+_FOOTERS = {"total", "totals", "grand total", "sum", "average", "mean"}
 
 
 def read(document: Document, grid: Grid, chosen: Chosen) -> Network:
@@ -95,6 +96,9 @@ class _Table:
         if role is None:
             return None
         cells = self.cells(role)
+        if cells[-1].lower().rstrip(":") in _FOOTERS:
+            message = f"{shown(cells[-1])} is read as a terminal; if it is not one, delete the row."
+            self.document.notice(message, self.rows[-1].place)
         if "" in cells:
             place = self.rows[cells.index("")].place
             self.document.notice("a terminal with no name goes by its number, from 0.", place)
