@@ -55,6 +55,7 @@ class Diagram:
     `rewards` has the rows leaf, terminal and that terminal's number of FSTs (1 if not counted).
     """
 
+    fst_count: int
     size: int
     root: int
     arcs: Ints
@@ -89,6 +90,7 @@ class Builder:
     """Records nodes and arcs while tables are joined and terminals forgotten."""
 
     def __init__(self, fst_count: int, max_work: int) -> None:
+        self.fst_count = fst_count
         self.size = fst_count + 1
         self.work_left = max_work
         self.arcs: dict[int, array[int]] = defaultdict(lambda: array("i"))  # by depth
@@ -176,9 +178,10 @@ class Builder:
         for block in blocks:
             parent, left, right = arcs[:, end : (end := end + len(block))]
             layers.append(Layer(*np.unique(parent, return_index=True), parent, left, right))
-        rewards = np.array([(leaf, *key) for key, leaf in self.rewards.items()], np.intp)
+        leaves = [(leaf, j, d) for (j, d), leaf in self.rewards.items()]
+        rewards = np.array(leaves, np.intp).reshape(-1, 3).T
         is_leaf = np.bincount(arcs[0], minlength=self.size) == 0
-        return Diagram(self.size, root, arcs, layers, rewards.reshape(-1, 3).T, is_leaf)
+        return Diagram(self.fst_count, self.size, root, arcs, layers, rewards, is_leaf)
 
 
 def merge(groups: Groups, others: Groups) -> Groups | None:

@@ -56,7 +56,7 @@ class DiagramEngine:
         cost[1 : step.m + 1], length[1 : step.m + 1] = per_fst, step.c
         leaf, terminal, d = diagram.rewards
         cost[leaf] = per_terminal[terminal] * times_paid(d, step.settings.overlap)
-        search = Search(diagram, step.m, cost, length, step.settings.budget + ROUNDING / 2)
+        search = Search(diagram, cost, length, step.settings.budget + ROUNDING / 2)
         search.run(
             lambda best, bound: (
                 best <= bound

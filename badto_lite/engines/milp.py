@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable
+from typing import Any
 
 import cvxpy as cp
 import numpy as np
@@ -105,7 +106,7 @@ class MilpEngine:
         if self.own is None:
             return []
         answer = self.own(model)
-        rows = list(answer) if isinstance(answer, list | tuple) else [answer]
+        rows: list[Any] = list(answer) if isinstance(answer, list | tuple) else [answer]
         for row in rows:
             if not isinstance(row, cp.Constraint) or not row.is_dcp():
                 raise InputError(
@@ -127,7 +128,8 @@ class MilpEngine:
             if not outcome.finished:
                 break
             bound = outcome.bound / factor
-            if not self.cuts.add(violated_cuts(step, model.x.value, 1 - model.z.value)):
+            x, z = np.asarray(model.x.value), np.asarray(model.z.value)
+            if not self.cuts.add(violated_cuts(step, x, 1 - z)):
                 break
         return float(bound)
 
@@ -152,7 +154,8 @@ def _best_salvage(step: Step, hints: list[list[int]]) -> list[int]:
 def _grow(step: Step, hint: list[int]) -> list[int]:
     """Grow a tree from the source: FSTs of the `hint` first, then by gain per unit of length."""
     per_fst, per_terminal, _ = prices(step)
-    hinted, chosen = np.isin(np.arange(step.m), hint), []
+    hinted = np.isin(np.arange(step.m), hint)
+    chosen: list[int] = []
     covered, room = np.arange(step.n) == step.network.source, step.settings.budget + ROUNDING / 2
     while True:
         gain = -per_fst - (per_terminal * ~covered) @ step.A

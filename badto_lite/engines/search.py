@@ -9,13 +9,15 @@ import math
 import time
 from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..network import Floats
-from .compiler import Diagram, members
+from .compiler import NOTHING, Diagram, members
 
 # A partial tree: its cost with the price of length included, its length, and its FSTs' bit mask.
 Label = tuple[float, float, int]
@@ -46,36 +48,35 @@ class Search:
     `cost` and `length` have an entry per node, of which only the leaves' matter.
     """
 
-    def __init__(
-        self, diagram: Diagram, fst_count: int, cost: Floats, length: Floats, budget: float
-    ) -> None:
-        self.diagram, self.fst_count = diagram, fst_count
-        self.cost, self.length, self.budget = cost, length, budget
+    def __init__(self, diagram: Diagram, cost: Floats, length: Floats, budget: float) -> None:
+        self.diagram, self.cost, self.length, self.budget = diagram, cost, length, budget
         self.best, self.bound = 0.0, -math.inf
-        self.chosen: Callable[[], list[int]] = list  # the source alone, until we know better
+        # The source alone, until we know better. A function, since most bests are never read.
+        self.chosen: Callable[[], list[int]] = list
         self.rounding = 1e-13 * float(np.abs(cost).sum())
 
     def run(self, good_enough: Callable[[float, float], bool], deadline: float) -> None:
         """Search until `good_enough(best, bound)`, or until the clock passes the `deadline`."""
         price, below = self.find_price()
-        if self.bound >= self.best:
+        if good_enough(self.best, self.bound):
             return
         above = completions(self.diagram, below)
-        parent, left, right = self.diagram.arcs
-        through = above[parent] + below[left] + below[right]
-        # The work grows steeply with the cap, and the optimum is usually near the bound.
-        floor, margin = self.bound, (self.best - self.bound) / 8
+        # The work grows steeply with the cap, and the more FSTs there are, the nearer the optimum
+        # tends to lie to the bound. So start low, and rise gently.
+        floor, count = self.bound, self.diagram.fst_count
+        typical_fst = price * float(self.length.sum()) / count
+        margin = max(typical_fst * 25 / count, (self.best - floor) / 1000)
         while not good_enough(self.best, self.bound):
-            cap = min(floor + margin + self.rounding, self.best)
-            limit = cap + price * self.budget + self.rounding
-            trees = self.trees_below(limit, price, below, above, through <= limit, deadline)
+            cap = min(floor + margin, self.best)
+            room = cap + price * self.budget + self.rounding - above
+            trees = self.trees_within(room, price, below, deadline)
             if trees is None:
                 return
             for priced, length, mask in trees:
                 if priced - price * length < self.best:
-                    self.best, self.chosen = priced - price * length, members(mask).copy
+                    self.best, self.chosen = priced - price * length, partial(members, mask)
             self.bound = min(cap, self.best)
-            margin *= 2
+            margin *= 1.6
 
     def find_price(self) -> tuple[float, Floats]:
         """The price of length that gives the highest bound, and each node's cost at that price.
@@ -96,73 +97,62 @@ class Search:
             else:
                 fits = cost, length
                 if cost < self.best:
-                    self.best, self.chosen = cost, lambda below=below: self.trace(below)  # type: ignore[misc]
+                    self.best, self.chosen = cost, partial(trace, self.diagram, below)
             if too_long is None or not is_new:
                 return price, below.real
             price = max((fits[0] - too_long[0]) / (too_long[1] - fits[1]), 0.0)
 
-    def trace(self, below: NDArray[Any]) -> list[int]:
-        """The FSTs of the tree that `cheapest` found."""
-        parent, left, right = self.diagram.arcs
-        best = below[left] + below[right] == below[parent]
-        children = np.full((self.diagram.size, 2), -1)
-        nodes, first = np.unique(parent[best], return_index=True)
-        children[nodes] = self.diagram.arcs[1:, best][:, first].T
-        chosen, stack = [], [self.diagram.root]
-        while stack:
-            node = stack.pop()
-            if 1 <= node <= self.fst_count:
-                chosen.append(node - 1)
-            elif children[node, 0] >= 0:
-                stack += children[node].tolist()
-        return sorted(chosen)
-
-    def trees_below(
-        self,
-        limit: float,
-        price: float,
-        below: Floats,
-        above: Floats,
-        useful: NDArray[np.bool_],
-        deadline: float,
+    def trees_within(
+        self, room: Floats, price: float, below: Floats, deadline: float
     ) -> list[Label] | None:
-        """The undominated trees that fit and cost at most `limit` at this `price`.
+        """The undominated trees that fit, in which no node's part costs more than its `room`.
 
-        Only the `useful` arcs are followed. Returns None if time runs out.
+        Returns None if time runs out.
         """
-        arcs = self.diagram.arcs[:, useful]
-        choices = defaultdict(list)
-        for parent, left, right in zip(*arcs.tolist(), strict=True):
-            choices[parent].append((left, right))
+        diagram, budget = self.diagram, self.budget
+        parents, lefts, rights = diagram.arcs
+        arcs = diagram.arcs[:, below[lefts] + below[rights] <= room[parents]]
         labels: dict[int, list[Label]] = defaultdict(list)
-        leaves = np.unique(arcs[1:][self.diagram.is_leaf[arcs[1:]]])
+        leaves = np.flatnonzero(diagram.is_leaf & (below <= room))
         for leaf, priced, length in zip(
             leaves.tolist(), below[leaves].tolist(), self.length[leaves].tolist(), strict=True
         ):
-            labels[leaf] = [(priced, length, 1 << leaf - 1 if 1 <= leaf <= self.fst_count else 0)]
-        budget = self.budget
-        for node, room in zip(choices, (limit - above[list(choices)]).tolist(), strict=True):
-            if time.perf_counter() > deadline:
-                return None
-            found = []
-            for left, right in choices[node]:
-                for priced_a, length_a, mask_a in labels[left]:
-                    for priced_b, length_b, mask_b in labels[right]:
-                        if priced_a + priced_b > room:
-                            break  # labels are sorted, so the rest cost more still
-                        if length_a + length_b <= budget:
-                            found.append(
-                                (priced_a + priced_b, length_a + length_b, mask_a | mask_b)
-                            )
-            labels[node] = undominated(found, price) if len(found) > 1 else found
-        return labels[self.diagram.root]
+            labels[leaf] = [(priced, length, 1 << leaf - 1 if 0 < leaf <= diagram.fst_count else 0)]
+        current, found = NOTHING, labels[NOTHING]
+        for node, left, right, most in zip(*arcs.tolist(), room[arcs[0]].tolist(), strict=True):
+            if node != current:  # arcs come node by node, so the current one is complete
+                if len(found) > 1:
+                    labels[current] = undominated(found, price)
+                    if time.perf_counter() > deadline:
+                        return None
+                current, found = node, labels[node]
+            for priced_a, length_a, mask_a in labels[left]:
+                for priced_b, length_b, mask_b in labels[right]:
+                    if priced_a + priced_b > most:
+                        break  # labels are sorted, so the rest cost more still
+                    if length_a + length_b <= budget:
+                        found.append((priced_a + priced_b, length_a + length_b, mask_a | mask_b))
+        return labels[diagram.root]
 
 
 def undominated(labels: list[Label], price: float) -> list[Label]:
     """The Pareto list: drop each label that another beats on both length and cost."""
     kept, lowest = [], math.inf
-    for length, priced, mask in sorted([(length, priced, mask) for priced, length, mask in labels]):
-        if priced - price * length < lowest:
-            lowest = priced - price * length
-            kept.append((priced, length, mask))
-    return sorted(kept)
+    for label in sorted(labels, key=itemgetter(1, 0)):
+        cost = label[0] - price * label[1]
+        if cost < lowest:
+            lowest = cost
+            kept.append(label)
+    kept.sort()
+    return kept
+
+
+def trace(diagram: Diagram, below: NDArray[Any]) -> list[int]:
+    """The FSTs of the tree that `cheapest` found."""
+    parent, left, right = diagram.arcs
+    best_arcs = diagram.arcs[:, below[left] + below[right] == below[parent]]
+    children = {node: pair for node, *pair in best_arcs.T.tolist()}
+    nodes = [diagram.root]
+    for node in nodes:
+        nodes += children.get(node, [])
+    return sorted(node - 1 for node in nodes if 0 < node <= diagram.fst_count)

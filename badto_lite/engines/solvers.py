@@ -68,7 +68,8 @@ def run_solver(problem: cp.Problem, solver: str, gap: float, seconds: float) -> 
         return Outcome(True, math.inf)
     finished = problem.status == cp.OPTIMAL
     if solver == "HIGHS" and problem.is_mixed_integer() and not (finished and gap == 0):
-        return Outcome(finished, problem.solver_stats.extra_stats.mip_dual_bound)
+        statistics: Any = problem.solver_stats.extra_stats
+        return Outcome(finished, statistics.mip_dual_bound)
     # CPLEX and others also say "optimal" when they only met the gap that they were given.
     slack = gap if solver in OPTIONS else 1e-4
     return Outcome(finished, problem.value - slack * abs(problem.value) if finished else -math.inf)
