@@ -1,5 +1,6 @@
 """The white card under a widget's controls: figures, pictures, a key and a verdict."""
 
+import re
 from collections.abc import Iterable, Mapping
 from html import escape
 
@@ -24,11 +25,11 @@ def card(figures: Mapping[str, object], body: Iterable[str], key: Key, verdict: 
 
 def stats(figures: Mapping[str, object]) -> str:
     """A row of numbers, each over its name."""
-    cells = (
-        tag("div", tag("b", escape(str(value))) + tag("span", escape(name)), class_="badto-stat")
-        for name, value in figures.items()
-    )
-    return tag("div", "".join(cells), class_="badto-stats")
+    cells = ""
+    for name, value in figures.items():
+        number = tag("b", escape(re.sub("^-", "−", str(value))))
+        cells += tag("div", number + tag("span", escape(name)), class_="badto-stat")
+    return tag("div", cells, class_="badto-stats")
 
 
 def column(title: str, *content: str) -> str:
@@ -50,8 +51,10 @@ def table(headings: Iterable[str], rows: Iterable[tuple[Iterable[object], bool]]
 
 def named(network: Network, terminals: Iterable[int]) -> str:
     """Terminals for a sentence: "terminal 4", or "terminals 4, 7"."""
-    found = list(terminals)
-    return f"terminal{'s' * (len(found) > 1)} {terminal_list(network, found)}"
+    found = sorted(terminals)
+    listed = found if len(found) <= 6 else found[:4]
+    rest = f" and {len(found) - len(listed)} more" if listed != found else ""
+    return f"terminal{'s' * (len(found) > 1)} {terminal_list(network, listed)}{rest}"
 
 
 def _entry(meaning: str, entry: Stroke | tuple) -> str:
@@ -59,5 +62,5 @@ def _entry(meaning: str, entry: Stroke | tuple) -> str:
         width, parts = 28, [svg.lines([[(5, 7), (23, 7)]], entry)]
     else:
         width = 6 + 7 * len(entry)
-        parts = [svg.dot(6.5 + 7 * k, 7, mark) for k, mark in enumerate(entry)]
+        parts = [svg.dot((6.5 + 7 * k, 7), mark) for k, mark in enumerate(entry)]
     return tag("span", svg.picture(parts, width, 14, "") + escape(meaning))

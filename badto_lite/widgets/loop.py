@@ -177,7 +177,7 @@ def battery_chart(run: Run, step: int | None, width: float = 380, height: float 
             chart.dot(step, y[step - 1], spot(stroke.colour))
     if step is not None:
         tick = Mark("square", 3, GREEN, GREEN, 0)
-        for k, at in enumerate(np.flatnonzero(_switches(run))):
+        for k, at in enumerate(np.flatnonzero(_switches(run)).tolist()):
             chart.dot(at + 1, 0, tick, "" if k else "links change")
     return chart.draw()
 

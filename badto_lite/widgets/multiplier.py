@@ -35,9 +35,9 @@ def multiplier_explorer(network: Network, settings: Settings | None = None) -> P
     # L peaks where the tree first fits the budget. Leave room to see it fall again.
     fits = 1.0
     while cheapest(fits).length > budget + ROUNDING:
-        fits *= 1.25
-    notch = round_step(1.6 * fits / 100)
-    lams = (notch * np.arange(np.ceil(1.6 * fits / notch) + 1)).round(9).tolist()
+        fits *= 1.15
+    notch = round_step(1.25 * fits / 100)
+    lams = (notch * np.arange(np.ceil(1.25 * fits / notch) + 1)).round(9).tolist()
     bounds = [bound(lam) for lam in lams]
     margin = 0.06 * (optimum - min(bounds))
 
@@ -63,7 +63,9 @@ def multiplier_explorer(network: Network, settings: Settings | None = None) -> P
         elif optimum - value <= 1e-9 * max(abs(optimum), 1):
             verdict = "This tree fits the budget, and the bound meets the optimum."
         else:
-            verdict = f"This tree fits with {-excess:.3f} to spare: a higher λ lowers the bound."
+            verdict = (
+                f"This tree fits with {abs(excess):.3f} to spare: a higher λ lowers the bound."
+            )
         scene = selection(network, plan.fsts)
         body = [drawing.draw(scene), chart.draw()]
         return card(figures, body, key([scene], ["left out", "junction"]), verdict)

@@ -15,6 +15,8 @@ from ..step import Step
 from ..trees import spanning_tree
 from .svg import round_step, tag
 
+_DECADE = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8)
+
 
 def asset(name: str) -> str:
     """The text of a file that lies beside this module."""
@@ -47,13 +49,14 @@ class Panel(w.VBox):
         self._play = _play_buttons(controls["step"]) if "step" in controls else None
         self._bar = w.Box(
             [
-                w.HBox([control, self._play]).add_class("badto-play") if name == "step" else control
+                w.HBox([self._play, control]).add_class("badto-play") if name == "step" else control
                 for name, control in controls.items()
             ]
         ).add_class("badto-controls")
         top = w.HBox([self._bar, self.reset]).add_class("badto-top")
         sheet = w.HTML(tag("style", asset("panel.css")), layout={"display": "none"})
-        super().__init__([sheet, top, self.view.add_class("badto-view"), self.message])
+        self._head = sheet, top
+        super().__init__([*self._head, self.view.add_class("badto-view"), self.message])
         self.add_class("badto")
         for control in controls.values():
             control.observe(self._refresh, "value")
@@ -113,23 +116,20 @@ class Panel(w.VBox):
 
 def slider(label: str, value: float, most: float, step: float, live: bool = False) -> Any:
     """A slider from 0. A `live` one redraws while it is dragged, and the others on release."""
+    # The browser would move a live slider to its nearest notch, and so change the model unasked.
+    live = live and math.isclose(value / step, round(value / step))
     digits = max(-math.floor(math.log10(step)), 0)
     look = {"description": label, "readout_format": f".{digits}f", "continuous_update": live}
     return w.FloatSlider(value, min=0, max=max(most, value), step=step, **look)
 
 
 def alpha_slider(value: float, live: bool = False) -> Any:
-    """A logarithmic slider: doubling alpha matters as much at 0.1 as at 10."""
-    least = min(0.05, value or 0.05)
-    return w.FloatLogSlider(
-        value,
-        min=math.log10(least),
-        max=math.log10(max(20, value)),
-        step=math.log10(2) / 8,
-        description="Reward α (log scale)",
-        readout_format=".2f",
-        continuous_update=live,
-    )
+    """Round values on a logarithmic scale, since doubling matters as much at 0.1 as at 10."""
+    rounds = (round(k * scale, 3) for scale in (0.01, 0.1, 1, 10) for k in _DECADE)
+    values = sorted({value, *(alpha for alpha in rounds if 0.05 <= alpha <= 20)})
+    options = [(f"{alpha:g}", alpha) for alpha in values]
+    look = {"description": "Reward α (log scale)", "continuous_update": live}
+    return w.SelectionSlider(options=options, value=value, **look)
 
 
 def budget_slider(step: Step, live: bool = False) -> Any:
@@ -140,7 +140,8 @@ def budget_slider(step: Step, live: bool = False) -> Any:
     most = max(enough, value, 0.1)
     notch = round_step(most / 100)
     top = round(math.ceil(most / notch) * notch, 9)
-    return slider("Budget B (normalised)", value, top, notch, live)
+    unit = "diagonals" if step.settings.scale == "diagonal" else "FSTs"
+    return slider(f"Budget B ({unit})", value, top, notch, live)
 
 
 def step_slider(last: int, label: str = "Step") -> Any:

@@ -23,19 +23,20 @@ def reward_explorer(network: Network, settings: Settings | None = None) -> Panel
     """Move alpha and set any terminal's battery, to see who is worth joining."""
     start = Step(network, settings)
     drawing, levels, live = Map(network, start.pool), network.battery.copy(), is_quick(start)
-    # Begin with the neediest terminal that is left out: lowering its battery changes the plan.
+    # Begin with the neediest terminal that is left out, where the battery slider matters most.
     covered = solve(network, start.settings).covered
     others = [j for j in range(start.n) if j != network.source] or [network.source]
     first = min(others, key=lambda j: (j in covered, levels[j]))
     options = [(short(network.names[j], 40), j) for j in others]
     picker = w.Dropdown(options=options, value=first, description="Terminal")
-    level = slider("Its battery (%)", levels[first], 100, 1, live)
+    level = slider("Its battery (%)", round(levels[first]), 100, 1, live)
 
     def show_level(change: Any) -> None:
-        level.value = levels[change.new]
+        level.value = round(levels[change.new])
 
     def draw(alpha: float, terminal: int, battery: float) -> str:
-        levels[terminal] = battery
+        if battery != round(levels[terminal]):  # merely picking a terminal must not round its level
+            levels[terminal] = battery
         now, here = network.with_battery(levels), replace(start.settings, alpha=alpha)
         plan = solve(now, here)
         scene = selection(now, plan.fsts)
@@ -55,7 +56,7 @@ def reward_explorer(network: Network, settings: Settings | None = None) -> Panel
 
     def restore() -> None:
         levels[:] = network.battery
-        level.value = levels[first]
+        level.value = round(levels[first])
 
     picker.observe(show_level, "value")  # before the panel's own observer, which redraws
     alphas = alpha_slider(start.settings.alpha, live)
@@ -130,5 +131,6 @@ def _worth_chart(scene: Scene, worth: Floats, terminals: list[int], picked: int)
         if slot >= 13:
             chart.parts.append(text(x, chart.bottom + 13, name, font_size=10, stroke_opacity=0))
     for meaning, fill in (("covered", style.MUTED), ("not covered", style.PAPER)):
-        chart.name(meaning, dot(chart.named + 10, 31, style.Mark("square", 4.5, fill, style.MUTED)))
+        sample = style.Mark("square", 4.5, fill, style.MUTED)
+        chart.name(meaning, dot((chart.named + 10, 31), sample))
     return chart.draw()

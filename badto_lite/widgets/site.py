@@ -39,13 +39,13 @@ class _Upload(anywidget.AnyWidget):
 class _Progress(io.StringIO):
     """Stands in for stderr, and passes on the count from each line of a progress bar."""
 
-    def __init__(self, tell: Callable[[str], None]) -> None:
+    def __init__(self, report: Callable[[str], None]) -> None:
         super().__init__()
-        self.tell = tell
+        self._report = report
 
     def write(self, line: str) -> int:
         if found := re.search(r"(\w[^:]*):.*?(\d+)/(\d+)", line):
-            self.tell("{}: {} of {}.".format(*found.groups()))
+            self._report("{}: {} of {}.".format(*found.groups()))
         return len(line)
 
 
@@ -73,15 +73,14 @@ class SiteExplorer(Panel):
             "budget": budget_slider(Step(network, pool="mst")),
             "pool": w.Dropdown(options=KINDS, description="Pool"),
             "steps": w.IntSlider(STEPS, min=1, max=100, description="Steps to run"),
-            "step": step_slider(1, "Step to show"),
+            "step": step_slider(1, "Show step"),
         }
         self._adopt(network, controls)
         super().__init__("Site explorer", controls, self._picture, on_reset=self._restore)
         self._initial = {"pool": "steiner", "steps": STEPS}  # the rest depend on the layout
         *choices, scrubber = self._bar.children
         self._bar.children = [self.upload, *self.reading.values(), *choices, self.start, scrubber]
-        *top, view, message = self.children
-        self.children = [*top, self._status, message, view, self.downloads]
+        self.children = [*self._head, self._status, self.message, self.view, self.downloads]
         self.upload.on_msg(self._receive)
         self.start.on_click(self._simulate)
         for box in self.reading.values():

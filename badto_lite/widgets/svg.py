@@ -19,7 +19,7 @@ HEIGHT = 330
 RING = Mark("circle", 6, "#fff3c9", style.ORANGE)
 
 
-def tag(name: str, content: str = "", **attributes: Any) -> str:
+def tag(name: str, content: str = "", /, **attributes: Any) -> str:
     """An element. `content` must be markup already; an attribute `a_b` is written `a-b`."""
     written = "".join(
         f' {key.rstrip("_").replace("_", "-")}="'
@@ -45,8 +45,9 @@ def lines(paths: Iterable[ArrayLike], stroke: Stroke, scale: float = 1, **more: 
     return tag("path", d="".join("M" + step for step in steps), **look, **more)
 
 
-def dot(x: float, y: float, mark: Mark, tip: str = "", **more: Any) -> str:
+def dot(point: Sequence[float], mark: Mark, tip: str = "", **more: Any) -> str:
     """A mark, with a `tip` that shows under the mouse."""
+    x, y = point
     r, title = mark.radius, tag("title", escape(tip)) if tip else ""
     look = {"fill": mark.fill, "stroke": mark.edge, "stroke_width": mark.edge_width, **more}
     if mark.shape == "square":
@@ -86,7 +87,7 @@ class Map:
         """`scene` as SVG, with a ring round each of the `ringed` terminals."""
         network, radius, size = scene.network, self.frame.radius, self.frame.font
         at = self._pixels(network.points).tolist()
-        parts = [dot(*at[j], RING._replace(radius=radius + 5)) for j in ringed]
+        parts = [dot(at[j], RING._replace(radius=radius + 4)) for j in ringed]
         for kind, found in scene.strokes.items():
             thinner = math.sqrt(radius / 6.5)
             parts.append(lines(self._pixels(found), style.STROKES[kind], thinner, class_=kind))
@@ -95,12 +96,12 @@ class Map:
             if label.leader:
                 tip = x + label.leader[0], y - label.leader[1]
                 parts.append(lines([[(x, y), tip]], Stroke("", MUTED, 0.6)))
-        for x, y in self._pixels(np.reshape(scene.junctions, (-1, 2))).tolist():
-            parts.append(dot(x, y, style.junction_mark(radius), class_="junction"))
+        for point in self._pixels(np.reshape(scene.junctions, (-1, 2))).tolist():
+            parts.append(dot(point, style.junction_mark(radius), class_="junction"))
         for j in sorted(range(len(network)), key=lambda j: j == scene.source):
             state = "covered" if j in scene.covered else "left-out"
             hint = " ".join(label_text(network, j, scene.battery))
-            parts.append(dot(*at[j], scene.mark(j, radius), hint, class_=state, data_terminal=j))
+            parts.append(dot(at[j], scene.mark(j, radius), hint, class_=state, data_terminal=j))
         for label in self.labels:
             name, level = label_text(network, label.point, scene.battery)
             words = tag("tspan", escape(name), font_weight=700, fill=INK)
@@ -162,8 +163,8 @@ class Chart:
 
     def dot(self, x: float, y: float, mark: Mark, meaning: str = "") -> None:
         """Add a point."""
-        self.parts.append(dot(*self.at(x, y), mark))
-        self.name(meaning, dot(self.named + 10, 31, mark))
+        self.parts.append(dot(self.at(x, y), mark))
+        self.name(meaning, dot((self.named + 10, 31), mark))
 
     def cursor(self, x: float) -> None:
         """Add a vertical line at `x`."""

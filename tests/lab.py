@@ -1,0 +1,159 @@
+"""Drive JupyterLab in a real browser, as a student would. Also used by benchmarks/widgets.py."""
+
+import json
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+LAPTOP = {"width": 1366, "height": 768}
+
+
+def find_browser():
+    return next(filter(None, map(shutil.which, BROWSERS)), None)
+
+
+@contextmanager
+def jupyter_lab(notebooks, dark=False):
+    """A Lab on a copy of the folder `notebooks`, on loopback, apart from the user's settings."""
+    from playwright.sync_api import sync_playwright
+
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
+        home, token = Path(name), secrets.token_hex(16)
+        shutil.copytree(notebooks, home / "notebooks")
+        _write_settings(home / "settings", dark)
+        with open(home / "server.log", "w") as log:
+            server = _start_server(home, token, log)
+        address = None
+        try:
+            address = _wait_for_server(server, home)
+            with sync_playwright() as playwright:
+                browser = playwright.chromium.launch(executable_path=find_browser())
+                page = browser.new_page(viewport=LAPTOP)
+                page.set_default_timeout(60_000)
+                yield Lab(page, address, token)
+                browser.close()
+        finally:
+            _stop_server(server, address, token)
+
+
+class Lab:
+    def __init__(self, page, address, token):
+        self.page, self.address, self.token = page, address, token
+
+    def run(self, notebook, timeout=300):
+        """Open a notebook, and run all its cells on a new kernel."""
+        page = self.page
+        page.goto("about:blank")
+        for session in json.load(_call(self.address, self.token, "api/sessions")):
+            _call(self.address, self.token, f"api/sessions/{session['id']}", "DELETE")
+        page.goto(f"{self.address}lab/tree/{notebook}?reset&token={self.token}")
+        page.wait_for_function(
+            """() => window.jupyterapp?.shell.currentWidget?.sessionContext
+                ?.session?.kernel?.status === 'idle'"""
+        )
+        # Running all cells gives a promise, which is kept once the last has finished.
+        page.evaluate(
+            """async () => {
+                await jupyterapp.restored;
+                await jupyterapp.commands.execute('notebook:clear-all-cell-outputs');
+                jupyterapp.commands.execute('notebook:run-all-cells').then(() => window.ran = 1);
+            }"""
+        )
+        page.wait_for_function("window.ran", timeout=timeout * 1000)
+
+    def errors(self):
+        """The exceptions that cells raised."""
+        return self.page.evaluate(
+            """() => jupyterapp.shell.currentWidget.model.toJSON().cells
+                .flatMap(cell => cell.outputs ?? [])
+                .filter(output => output.output_type === 'error')
+                .map(output => `${output.ename}: ${output.evalue}`)"""
+        )
+
+    def widget(self, text):
+        """The first widget that holds `text`, scrolled into view."""
+        found = self.page.locator(".badto", has_text=text).first
+        found.locator(".badto-card").wait_for()
+        found.evaluate("widget => widget.scrollIntoView({block: 'center'})")
+        return found
+
+    def slide(self, widget, label, fraction):
+        """Drag the slider called `label` to `fraction` of its length, and let go."""
+        slider = widget.locator(".widget-slider", has_text=label).first
+        slider.locator(".noUi-handle").hover()
+        track = slider.locator(".noUi-base").bounding_box()
+        self.page.mouse.down()
+        self.page.mouse.move(track["x"] + fraction * track["width"], track["y"])
+        self.page.mouse.up()
+
+
+def _write_settings(folder, dark):
+    settings = {
+        "apputils-extension/themes": {"theme": f"JupyterLab {'Dark' if dark else 'Light'}"},
+        "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+        "notebook-extension/tracker": {"windowingMode": "none"},  # keep every cell on the page
+        "docmanager-extension/plugin": {"autosave": False},
+    }
+    for name, values in settings.items():
+        path = folder / "@jupyterlab" / f"{name}.jupyterlab-settings"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(values))
+
+
+def _start_server(home, token, log):
+    folders = {
+        "JUPYTER_CONFIG_DIR": "config",
+        "JUPYTER_DATA_DIR": "data",
+        "JUPYTER_RUNTIME_DIR": "runtime",
+        "JUPYTERLAB_SETTINGS_DIR": "settings",
+        "JUPYTERLAB_WORKSPACES_DIR": "workspaces",
+        "IPYTHONDIR": "ipython",
+    }
+    env = os.environ | {key: str(home / name) for key, name in folders.items()}
+    env.pop("MPLBACKEND", None)  # the kernel must choose its own, to show figures
+    options = [
+        "--no-browser",
+        "--allow-root",
+        "--ip=127.0.0.1",
+        "--port=0",
+        "--expose-app-in-browser",
+        "--LabApp.extension_manager=readonly",
+        f"--ServerApp.root_dir={home / 'notebooks'}",
+    ]
+    command = [sys.executable, "-m", "jupyterlab", *options]
+    return subprocess.Popen(command, env=env | {"JUPYTER_TOKEN": token}, stdout=log, stderr=log)
+
+
+def _wait_for_server(server, home):
+    deadline = time.monotonic() + 120
+    while server.poll() is None and time.monotonic() < deadline:
+        for path in home.glob("runtime/jpserver-*.json"):
+            with suppress(ValueError, OSError):  # half written, or not listening yet
+                info = json.loads(path.read_text())
+                _call(info["url"], info["token"], "api/status")
+                return info["url"]
+        time.sleep(0.2)
+    raise RuntimeError("JupyterLab did not start:\n" + (home / "server.log").read_text())
+
+
+def _stop_server(server, address, token):
+    if address:
+        with suppress(OSError, subprocess.TimeoutExpired):
+            _call(address, token, "api/shutdown", "POST")  # which stops its kernels too
+            server.wait(20)
+    server.kill()
+    server.wait()
+
+
+def _call(address, token, path, method="GET"):
+    headers = {"Authorization": f"token {token}"}
+    request = urllib.request.Request(address + path, headers=headers, method=method)
+    return urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, timeout=30)

@@ -1,0 +1,405 @@
+"""Every control is driven to both ends, and what is then shown is checked against the library."""
+
+import io
+import math
+from base64 import b64decode
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import badto_lite as bl
+from badto_lite import formulation as F
+from badto_lite import widgets
+
+NETWORK = bl.random_network(12, seed=1)
+SMALL = bl.random_network(6, seed=3)
+SQUARE = bl.Network([(0, 0), (1, 0), (1, 1), (0, 1)])
+# Terminal 1 is a hub: its three links meet at 120 degrees, so there is no Steiner point.
+STAR = bl.Network([(0, -1), (0, 0), (-0.866, 0.5), (0.866, 0.5)], [100, 20, 0, 0])
+TIGHT = bl.Settings(budget=1)
+
+
+class Shown:
+    """What a widget, or one column of it, shows now."""
+
+    def __init__(self, widget, column=None):
+        assert "badto-error" not in widget.message.value, widget.message.value
+        self.root = ElementTree.fromstring(widget.view.value)
+        if column is not None:
+            self.root = self.find("badto-column")[column]
+
+    def find(self, kind):
+        return self.root.findall(f".//*[@class='{kind}']")
+
+    def __getitem__(self, name):
+        (value,) = (b.text for b, label in self.find("badto-stat") if label.text.startswith(name))
+        return value
+
+    def number(self, name):
+        return float(self[name].replace("−", "-").rstrip("%").split()[0])
+
+    def segments(self, kind):
+        return sum(path.get("d").count("M") for path in self.find(kind))
+
+    @property
+    def covered(self):
+        return tuple(sorted(int(dot.get("data-terminal")) for dot in self.find("covered")))
+
+    @property
+    def verdict(self):
+        return self.find("badto-verdict")[0].text
+
+    @property
+    def rows(self):
+        return [[cell.text for cell in row] for row in self.root.iter("tr")][1:]
+
+
+def move(widget, **values):
+    for name, value in values.items():
+        widget.controls[name].value = value
+    return Shown(widget)
+
+
+def ends(control):
+    if hasattr(control, "options"):
+        for index in (0, len(control.options) - 1):
+            control.index = index
+            yield control.value
+    else:
+        extremes = (control.min, control.max) if hasattr(control, "max") else (True, False)
+        for value in extremes:
+            control.value = value
+            yield value
+
+
+def rounds_of(network, settings):
+    model = F.Model(network, settings)
+    rows = F.budget(model) + F.counting(model) + F.coverage(model) + F.source(model)
+    return F.cut_rounds(model, F.length(model) + F.exact_reward(model), rows)
+
+
+MAKERS = {
+    "player": lambda network: widgets.player(bl.simulate(network, steps=3)),
+    "tree_editor": widgets.tree_editor,
+    "fst_picker": widgets.fst_picker,
+    "budget_explorer": widgets.budget_explorer,
+    "cut_player": lambda network: widgets.cut_player(network, rounds_of(network, None)),
+    "reward_explorer": widgets.reward_explorer,
+    "overlap_ledger": widgets.overlap_ledger,
+    "run_explorer": widgets.run_explorer,
+    "comparison_player": lambda network: widgets.comparison_player(bl.compare(network, steps=3)),
+    "multiplier_explorer": widgets.multiplier_explorer,
+    "site_explorer": widgets.site_explorer,
+}
+LAYOUTS = {
+    "small": SMALL,
+    "alone": bl.Network([(3, 4)]),
+    "coincident and full": bl.Network([(5e6, 5e6)] * 3, 100, source=2),
+    "awkward names": bl.Network(SQUARE.points * 1e-9, names=["<b>x</b>", "$5 lab$", '"&', "a\0"]),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("name", MAKERS)
+def test_every_control_reaches_both_ends_and_reset_undoes_it(name, layout):
+    network = LAYOUTS[layout]
+    widget = MAKERS[name](network)
+    first = widget.view.value
+    for control in widget.controls.values():
+        assert control.description
+        for _ in ends(control):
+            shown = Shown(widget)  # which must be well-formed, with no error
+            assert len(shown.root.findall(".//*[@data-terminal]")) >= len(network)
+            assert "nan" not in widget.view.value and "<b>x" not in widget.view.value
+    widget.reset.click()
+    assert widget.view.value == first
+    assert repr(
+        widget
+    ) == f"<{name.replace('_', ' ').capitalize()}: run this cell to use it>".replace("Fst", "FST")
+
+
+@pytest.mark.parametrize("name", widgets.__all__)
+def test_a_wrong_argument_is_refused_at_once(name):
+    with pytest.raises(bl.InputError):
+        getattr(widgets, name)("campus", *[[]] * (name == "cut_player"))
+
+
+def test_player_shows_each_row_of_the_table():
+    run = bl.simulate(NETWORK, TIGHT, steps=12)
+    widget, table = widgets.player(run), run.table()
+    assert table.segment_changes.any()
+    cursors = []
+    for row, plan in zip(table.itertuples(), run.plans, strict=True):
+        shown = move(widget, step=row.step)
+        assert shown.covered == plan.covered
+        assert shown["lowest"] == f"{row.min_battery:.1f}%"
+        assert shown.segments("added") + shown.segments("removed") == row.segment_changes
+        assert shown.number("edge changes") == table.edge_changes[: row.step].sum()
+        cursors.append(float(shown.find("cursor")[0].get("d")[1:].split(",")[0]))
+    assert np.all(np.diff(cursors) > 0)
+
+
+def edit(editor, **message):
+    editor.view._handle_custom_msg(message, [])
+
+
+def pixel(editor, j):
+    dot = Shown(editor).root.find(f".//*[@data-terminal='{j}']")
+    return np.array([float(dot.get("cx")), float(dot.get("cy"))])
+
+
+def test_editor_moves_adds_and_removes():
+    editor = widgets.tree_editor(SQUARE)
+    assert Shown(editor).number("Steiner tree") == pytest.approx(1 + math.sqrt(3), abs=1e-4)
+    assert (Shown(editor)["ratio"], Shown(editor)["saving"]) == ("0.9107", "8.93%")
+    x, y = 0.75 * pixel(editor, 0) + 0.25 * pixel(editor, 2)
+    edit(editor, action="add", x=x, y=y)
+    assert editor.network.points[4] == pytest.approx([0.25, 0.25], abs=1e-3)
+    x, y = (pixel(editor, 0) + pixel(editor, 1)) / 2
+    edit(editor, action="move", terminal=4, x=x, y=y)
+    assert editor.network.points[4] == pytest.approx([0.5, 0], abs=1e-3)
+    for j in (3, 2):
+        edit(editor, action="remove", terminal=j)
+    assert editor.network.names == ("0", "1", "2")
+    assert (Shown(editor)["spanning tree"], Shown(editor)["saving"]) == ("1.0000", "0.00%")
+    editor.reset.click()
+    assert editor.network == SQUARE and Shown(editor)["terminals"] == "4"
+
+
+def test_editor_keeps_names_and_source_through_a_removal():
+    editor = widgets.tree_editor(bl.Network(SQUARE.points, [1, 2, 3, 4], 2, list("abcd")))
+    edit(editor, action="remove", terminal=0)
+    assert editor.network == bl.Network(SQUARE.points[1:], [2, 3, 4], 1, list("bcd"))
+
+
+def test_editor_has_limits_and_answers_every_edit():
+    editor, answers = widgets.tree_editor(bl.Network([(0, 0), (1, 1)])), []
+    editor.view.send = answers.append
+    edit(editor, action="remove", terminal=0)
+    assert "needs 2 terminals" in editor.message.value and len(editor.network) == 2
+    edit(editor, action="move", terminal=0, x=-1e6, y=1e6)
+    assert pixel(editor, 0).min() > 0
+    assert len(answers) == 2
+    full = widgets.tree_editor(bl.random_network(25, seed=1))
+    edit(full, action="add", x=9, y=9)
+    assert "at most 25" in full.message.value and len(full.network) == 25
+    with pytest.raises(bl.InputError, match="at most 25"):
+        widgets.tree_editor(bl.random_network(26, seed=1))
+
+
+def test_picker_judges_what_is_ticked():
+    pool, widget = bl.candidates(SMALL), widgets.fst_picker(SMALL)
+
+    def tick(fsts):
+        return move(widget, **{f"fst{i}": fst in fsts for i, fst in enumerate(pool)})
+
+    shown = tick([])
+    assert (shown["Σ"], shown["cut off"], shown.covered) == ("0 of 5", "5", (0,))
+    shown = tick(bl.steiner_tree(SMALL).fsts)
+    assert "shortest there is" in shown.verdict and shown["your"] == shown["shortest"]
+    excess = bl.spanning_tree(SMALL).length / bl.steiner_tree(SMALL).length - 1
+    assert f"{100 * excess:.3g}% longer" in tick(bl.spanning_tree(SMALL).fsts).verdict
+    shown = tick([f for f in pool if set(f.terminals) in ({0, 2}, {2, 5}, {0, 2, 5}, {3, 4})])
+    assert shown.verdict.startswith("The count is right, and yet this is no tree.")
+    assert shown.verdict.endswith("to terminals 1, 3, 4.")
+    assert shown.segments("island") == 1 and shown.segments("cycle") == 5
+    assert tick(pool)["cut off"] == "0"
+
+
+def test_budget_explorer_with_and_without_cuts():
+    widget = widgets.budget_explorer(NETWORK, TIGHT)
+    assert Shown(widget).covered == bl.solve(NETWORK, TIGHT).covered
+    assert [Shown(widget)["reach"] for _ in ends(widget.controls["budget"])] == [
+        "1 of 12",
+        "12 of 12",
+    ]
+    shown, uncut = move(widget, cuts=False, budget=1), rounds_of(NETWORK, TIGHT)[0]
+    assert shown.number("claimed") == len({0}.union(*(fst.terminals for fst in uncut.fsts)))
+    assert shown.number("claimed") > shown.number("reach") == len(shown.covered)
+    assert shown.segments("island") and "No path" in shown.verdict
+    assert move(widget, budget=0)["claimed"] == "1 of 12"
+
+
+def test_cut_player_goes_from_islands_to_the_optimum():
+    rounds = rounds_of(NETWORK, TIGHT)
+    widget = widgets.cut_player(NETWORK, rounds)
+    first, last = (Shown(widget) for _ in ends(widget.controls["step"]))
+    assert first.segments("cycle") and first["cycles cut"] == "0"
+    assert not last.segments("cycle") and last.verdict.startswith("One tree")
+    assert last.number("objective") == pytest.approx(bl.solve(NETWORK, TIGHT).objective, abs=1e-3)
+
+
+def test_reward_explorer_follows_alpha_and_remembers_batteries():
+    widget = widgets.reward_explorer(NETWORK, TIGHT)
+    for alpha in ends(widget.controls["alpha"]):
+        plan = bl.solve(NETWORK, bl.Settings(budget=1, alpha=alpha))
+        assert Shown(widget).covered == plan.covered
+        assert Shown(widget).number("objective") == pytest.approx(plan.objective, abs=1e-3)
+    assert move(widget, terminal=3).number("objective") == pytest.approx(plan.objective, abs=1e-3)
+    assert "is worth 20 and" in move(widget, battery=0).verdict
+    move(widget, terminal=5)
+    assert widget.controls["battery"].value == round(NETWORK.battery[5])
+    shown, levels = move(widget, battery=100), NETWORK.battery.copy()
+    levels[[3, 5]] = 0, 100
+    plan = bl.solve(NETWORK.with_battery(levels), bl.Settings(budget=1, alpha=20))
+    assert shown.number("objective") == pytest.approx(plan.objective, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "overlap, row, error",
+    [
+        ("none", ["1", "3", "3", "24.00", "8.00"], 16),
+        ("pairwise", ["1", "3", "0", "0.00", "8.00"], -8),
+        ("exact", ["1", "3", "1", "8.00", "8.00"], 0),
+    ],
+)
+def test_ledger_at_a_hub_of_three(overlap, row, error):
+    widget = widgets.overlap_ledger(STAR, pool="mst")
+    shown = move(widget, overlap=overlap)
+    assert shown.rows[1] == row and shown.number("error") == error
+    assert len(shown.find("marked")) == bool(error)
+    assert [Shown(widget)["covered"] for _ in ends(widget.controls["budget"])] == [
+        "1 of 4",
+        "4 of 4",
+    ]
+
+
+@pytest.mark.parametrize("name", ["gamma", "alpha", "budget"])
+def test_run_explorer_runs_all_thirty_steps_again(name):
+    widget = widgets.run_explorer(NETWORK, TIGHT)
+    move(widget, step=30)
+    for value in ends(widget.controls[name]):
+        run, shown = bl.simulate(NETWORK, bl.Settings(**{"budget": 1, name: value})), Shown(widget)
+        assert shown.number("edge changes") == run.summary()["edge_changes"]
+        assert shown["lowest battery"] == f"{run.summary()['final_min_battery']:.1f}%"
+        assert shown.covered == run.plans[29].covered
+
+
+def test_comparison_player_shows_each_method():
+    comparison = bl.compare(NETWORK, bl.grid(budget=[0, 0.5, 1, 3]), steps=6)
+    widget = widgets.comparison_player(comparison)
+    for step in ends(widget.controls["step"]):
+        for k, (name, run) in enumerate(comparison.items()):
+            shown = Shown(widget, k)
+            assert shown.find("badto-title")[0].text == name
+            assert shown.covered == run.plans[step - 1].covered
+            assert shown.number("changes") == run.table().edge_changes[:step].sum()
+
+
+def test_policy_explorer_scores_both_policies():
+    def flat(battery):
+        return np.ones(len(battery))
+
+    widget = widgets.policy_explorer({"<flat>": flat})
+    first = widget.view.value
+    for seed in ends(widget.controls["seed"]):
+        methods = {"a": bl.Method(), "b": bl.Method("steiner+gabriel", bl.Settings(priority=flat))}
+        for k, row in enumerate(bl.study(methods, [seed]).itertuples()):
+            assert Shown(widget, k)["lowest"] == f"{row.final_min_battery:.1f}%"
+            assert Shown(widget, k).number("edge changes") == row.edge_changes
+    assert "level with" in move(widget, pool="steiner", priority="linear").verdict
+    widget.reset.click()
+    assert widget.view.value == first
+
+
+def test_an_error_in_a_callback_is_a_sentence_that_clears():
+    def broken(battery):
+        raise ZeroDivisionError("<oops>")
+
+    widget = widgets.policy_explorer({"fine": np.sqrt, "broken": broken, "negative": np.negative})
+    picture = widget.view.value
+    widget.controls["priority"].value = "broken"
+    assert "(ZeroDivisionError: &lt;oops&gt;)." in widget.message.value
+    widget.controls["priority"].value = "negative"
+    assert "weights of at least 0" in widget.message.value
+    assert widget.view.value == picture and "badto-stale" in widget.view._dom_classes
+    widget.reset.click()
+    assert widget.message.value == "" and "badto-stale" not in widget.view._dom_classes
+
+
+def test_multiplier_bound_is_lagranges():
+    widget, optimum = (
+        widgets.multiplier_explorer(NETWORK, TIGHT),
+        bl.solve(NETWORK, TIGHT).objective,
+    )
+    model = F.Model(NETWORK, TIGHT)
+    rows, verdicts = F.counting(model) + F.coverage(model) + F.source(model), []
+    for lam in ends(widget.controls["lam"]):
+        priced = F.length(model) + F.exact_reward(model) + lam * (F.length(model) - 1)
+        bound, shown = F.cut_rounds(model, priced, rows)[-1].objective, Shown(widget)
+        assert shown.number("bound") == pytest.approx(bound, abs=1e-3)
+        assert shown.number("true optimum") == pytest.approx(optimum, abs=1e-3)
+        verdicts.append(shown.verdict)
+    assert "over the budget" in verdicts[0] and "fits" in verdicts[1]
+
+
+SITE = "name,x,y,battery\nHall,0,0,30\n<b>Lab</b>,100,0,10\nGym,50,80,70\n"
+
+
+def upload(widget, text, name="site.csv"):
+    widget.upload._handle_custom_msg({"name": name}, [memoryview(text.encode())])
+
+
+def downloads(widget):
+    links = ElementTree.fromstring(widget.downloads.value).iter("a")
+    return {a.get("download"): io.BytesIO(b64decode(a.get("href").split(",")[1])) for a in links}
+
+
+def test_site_is_uploaded_run_and_downloaded():
+    widget = widgets.site_explorer()
+    assert widget.network == bl.example() and widget.run is None
+    upload(widget, SITE)
+    move(widget, source=2, pool="mst", steps=4, budget=0.8)
+    assert widget.network.names == ("Hall", "<b>Lab</b>", "Gym")
+    assert list(widget.network.battery) == [30, 10, 100]
+    widget.start.click()
+    assert widget.run == bl.simulate(widget.network, bl.Settings(budget=0.8), 4, "mst")
+    for step in ends(widget.controls["step"]):
+        assert Shown(widget).covered == widget.run.plans[step - 1].covered
+    files = downloads(widget)
+    assert bl.load(files["badto-network.csv"]) == widget.network
+    pd.testing.assert_frame_equal(pd.read_csv(files["badto-table.csv"]), widget.run.table())
+    assert pd.read_csv(files["badto-batteries.csv"]).shape == (4, 4)
+    assert files["badto-figure.png"].read(4) == b"\x89PNG"
+    enough = move(widget, budget=0).number("budget enough")
+    assert widget.run is None and widget.downloads.value == ""
+    move(widget, budget=enough)
+    widget.start.click()
+    assert Shown(widget)["covered"] == "3 of 3"
+    widget.reset.click()
+    assert widget.network == bl.example() and widget.run is None
+
+
+def test_site_notices_stay_and_columns_overrule_a_guess():
+    widget = widgets.site_explorer(SMALL)
+    upload(widget, "1 5 5\n2 9 7\n3 4 1\n", "bare.txt")
+    move(widget, budget=1)
+    assert "badto-notice" in widget.message.value and "bare.txt" in widget.message.value
+    assert widget.network.points[0].tolist() == [5, 5]
+    widget.reading["columns"].value = "x,y,battery"
+    assert widget.network.points[0].tolist() == [1, 5]
+
+
+def test_a_refused_file_is_explained_and_cannot_be_run_as_if_it_had_loaded():
+    widget = widgets.site_explorer(SMALL)
+    upload(widget, SITE.replace("70", "120"), "<i>.csv")
+    widget.controls["budget"].value = 1
+    assert "120" in widget.message.value and "&lt;i&gt;.csv" in widget.message.value
+    assert widget.network == SMALL and widget.start.disabled
+    upload(widget, "2\n2\n0 0\n1 1\n3\n0 0\n1 0\n0 1\n", "estein.txt")
+    assert "2 problems" in widget.message.value
+    widget.reading["problem"].value = "2"
+    assert Shown(widget)["terminals"] == "3" and not widget.start.disabled
+
+
+def test_site_says_that_it_is_working(monkeypatch):
+    from tqdm import tqdm
+
+    widget, said = widgets.site_explorer(SMALL), []
+    monkeypatch.setattr("badto_lite.progress.tqdm", lambda *a, **k: tqdm(*a, **k | {"delay": 0}))
+    widget._status.observe(lambda change: said.append(change.new), "value")
+    widget.start.click()
+    assert "Running 30 steps on 6 terminals" in said[0]
+    assert any("Steps: 0 of 30" in line for line in said) and said[-1] == ""
