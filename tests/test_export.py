@@ -42,7 +42,8 @@ def test_awkward_names_load_back_without_a_notice():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert_loads_back(bl.Network(base.points, base.battery, 5, AWKWARD))
-        assert_loads_back(bl.Network([(1.234, -0.0)], names=[""]))
+        for name in ("", "a table\nx y\n1 2\n,"):
+            assert_loads_back(bl.Network([(1.234, -0.0)], names=[name]))
 
 
 NAMES = (

@@ -249,6 +249,7 @@ def test_a_name_wins_over_a_number_as_the_source():
         ("x,y,source\n0,0,1\n1,1,2", "line 3.*neither yes nor no"),
         pytest.param("1 2\n" * 501, "501 terminals .* limit is 500", id="many"),
         pytest.param("1 2\n" * 100_000, "limit is 500", id="very many"),
+        pytest.param("[1, 2], " * 9000, "line 1: .* limit of 20000 characters", id="one long line"),
         pytest.param(b" " * 5_000_001, "limit of 5 MB", id="large"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\0\0", "save it as CSV or xlsx"),
         (b"PK\x03\x04 and no more", "not an xlsx workbook"),

@@ -8,10 +8,9 @@ import pandas as pd
 from ..engines import solve
 from ..errors import Notice
 from ..files.document import shown
-from ..geometry import candidates
 from ..settings import Settings
 from ..simulation import Run
-from ..step import PoolChoice, length_unit
+from ..step import PoolChoice, Step, length_unit
 from ..studies import Comparison
 from ..trees import spanning_tree
 
@@ -71,14 +70,13 @@ def budget_advice(run: Run, pool: PoolChoice) -> str | None:
     most = max(len(plan.covered) for plan in run.plans)
     if most > n / 2:
         return None
-    is_kind = pool is None or isinstance(pool, str)
-    fsts = candidates(network, str(pool or "steiner")) if is_kind else tuple(pool or ())
+    fsts = Step(network, run.settings, pool).pool
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", Notice)  # any tree will do; it need not be the shortest
         join_all = Settings(budget=n, alpha=n)
         plan = solve(network.with_battery(0), join_all, fsts, time_limit=_ADVICE_SECONDS)
     lengths = [sum(fst.length for fst in plan.fsts)] if len(plan.covered) == n else []
-    if is_kind:  # every kind of pool holds a minimum spanning tree
+    if pool is None or isinstance(pool, str):  # every kind of pool holds a minimum spanning tree
         lengths.append(spanning_tree(network).length)
     reach = f"No step covers more than {most} of the {n} terminals"
     if not lengths:

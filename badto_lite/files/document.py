@@ -5,7 +5,7 @@ import io
 import os
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -85,11 +85,10 @@ class Document:
             raise self.error("the file is empty; give a row with x and y for each terminal.")
         return io.StringIO(text, newline="").readlines()
 
-    @cached_property
-    def words(self) -> list[tuple[str, list[str]]]:
+    def words(self) -> Iterator[tuple[str, list[str]]]:
         """The place and the words of each line that holds more than a comment."""
         split = (line.partition("#")[0].split() for line in self.lines)
-        return [(f"line {n}", words) for n, words in enumerate(split, 1) if words]
+        return ((f"line {n}", words) for n, words in enumerate(split, 1) if words)
 
     def _decoded(self) -> str:
         marked = next((code for mark, code in _MARKS.items() if self.data.startswith(mark)), None)

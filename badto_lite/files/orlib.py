@@ -1,5 +1,7 @@
 """OR-Library's Steiner files: the number of problems, then each one's size and its x y rows."""
 
+from itertools import islice, pairwise
+
 from ..network import Network
 from .document import Document
 from .numerals import is_count, plain_number
@@ -7,13 +9,13 @@ from .numerals import is_count, plain_number
 
 def recognises(document: Document) -> bool:
     """Whether the file opens with two counts and a point."""
-    top = [words for _, words in document.words[:3]]
+    top = [words for _, words in islice(document.words(), 3)]
     return [len(words) for words in top] == [1, 1, 2] and all(is_count(w[0]) for w in top[:2])
 
 
 def read(document: Document, problem: int | None) -> Network:
     """One problem, counted from 1. It may be left unsaid if there is only one."""
-    lines = document.words
+    lines = list(document.words())
     count = int(lines[0][1][0])
     if (problem is None and count != 1) or (problem or 1) > count:
         raise document.error(
@@ -23,7 +25,7 @@ def read(document: Document, problem: int | None) -> Network:
     starts = [i for i, (_, words) in enumerate(lines) if i and len(words) == 1] + [len(lines)]
     remedy = "mend the file, or fetch it again"
     # Check every size: one wrong line would shift the numbering of the problems after it.
-    for start, end in zip(starts, starts[1:], strict=False):
+    for start, end in pairwise(starts):
         place, (size,) = lines[start]
         if not is_count(size) or int(size) != end - start - 1:
             raise document.error(

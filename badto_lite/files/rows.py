@@ -3,15 +3,18 @@
 import csv
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, islice
 
+from ..errors import InputError
 from ..network import MAX_TERMINALS
 from . import headings
 from .document import Document
 from .numerals import is_number
 
 MAX_ROWS = 10 * MAX_TERMINALS  # room for any title and comments; reading stops here
+_MAX_LINE = 20_000
 
 # In order of trust: a comma may also be a decimal mark, and a space part of a name.
 _SEPARATORS = ";\t| ,"
@@ -39,7 +42,7 @@ class Row:
     @property
     def numbers(self) -> int:
         """How many cells hold a number."""
-        return sum(map(is_number, self.cells))
+        return sum(is_number(cell) for cell in self.cells if cell)
 
 
 @dataclass
@@ -60,6 +63,11 @@ def of_text(document: Document) -> Grid:
 
 
 def _likely_separator(document: Document) -> str:
+    for separator in _SEPARATORS.replace(" ", ""):
+        with suppress(InputError):  # a header on the first line settles it, whatever names follow
+            top = list(islice(_rows(document, separator), 2))
+            if top[1:] and headings.name_coordinates(top[0].cells) and top[1].numbers >= 2:
+                return separator
     scores, headed = {}, {}
     for separator in _SEPARATORS:
         rows = list(islice(_rows(document, separator, strict=False), 200))
@@ -77,9 +85,15 @@ def _rows(document: Document, separator: str, skip: int = 0, strict: bool = True
     """The rows that are not empty. While a separator is only on trial, `strict` is False."""
     lines = islice(enumerate(document.lines, 1), skip, None)
     for number, line in lines:
-        if line.isspace():
+        if not line.strip(" \t\r\n,;"):  # a spreadsheet may end with a million of these
             continue
         place, mark = f"line {number}", COMMENT.match(line)
+        if len(line) > _MAX_LINE:
+            raise document.error(
+                f"the line is longer than the limit of {_MAX_LINE} characters; "
+                "give a table with a row for each terminal.",
+                place,
+            )
         if separator == " " or (separator == "\t" and strict and _is_typed_with_spaces(line)):
             start = mark.end() if mark else 0
             words = _WORD.findall(line[start:].strip())

@@ -16,16 +16,16 @@ _PLANAR = (*_EUCLIDEAN, "ATT", "MAN_2D", "MAX_2D")
 
 def recognises(document: Document) -> bool:
     """Whether the file opens with one of TSPLIB's keywords, and has one of its sections."""
-    lines = [words for _, words in document.words]
-    opens = bool(lines and _OPENING.match(" ".join(lines[0])))
-    return opens and any(_SECTION.fullmatch(words[0]) for words in lines)
+    _, first = next(document.words(), ("", []))
+    opens = _OPENING.match(" ".join(first)) is not None
+    return opens and any(_SECTION.fullmatch(words[0]) for _, words in document.words())
 
 
 def read(document: Document) -> Network:
     """The nodes as terminals, named by their ids."""
     keys: dict[str, str] = {}
     rows, key = [], ""
-    for place, words in document.words:
+    for place, words in document.words():
         if ":" in "".join(words) or re.fullmatch(r"EOF|\w+_SECTION", words[0].upper()):
             key, _, value = (part.strip() for part in " ".join(words).upper().partition(":"))
             keys[key] = value
