@@ -5,9 +5,15 @@ from numpy.typing import NDArray
 
 from ..network import Floats
 
+Bools = NDArray[np.bool_]
 Complexes = NDArray[np.complex128]
 Ints = NDArray[np.intp]
 Link = tuple[int, int]
+
+
+def as_complex(points: Floats) -> Complexes:
+    """Rows (x, y) as the numbers x + iy."""
+    return points @ np.array([1, 1j])
 
 
 def prim(z: Complexes) -> tuple[Ints, Ints, Floats]:

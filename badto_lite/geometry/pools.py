@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import one_of
 from ..fst import FST, Pool
 from ..network import Network, check_network
-from .graphs import gabriel_links, spanning_links
+from .graphs import as_complex, gabriel_links, spanning_links
 from .steiner import full_steiner_trees
 
 KINDS = ("steiner", "mst", "gabriel", "steiner+gabriel")
@@ -40,4 +40,4 @@ def _pool(positions: bytes, kind: str) -> Pool:
     if kind == "steiner":
         return (*_pool(positions, "mst"), *full_steiner_trees(network))
     links = spanning_links if kind == "mst" else gabriel_links
-    return tuple(FST.between(network, j, k) for j, k in links(network.points @ [1, 1j]))
+    return tuple(FST.between(network, j, k) for j, k in links(as_complex(network.points)))

@@ -1,89 +1,82 @@
-"""Exact generation of full Steiner trees."""
+"""Exact generation of the full Steiner trees (FSTs) that a shortest tree may need.
 
-from collections import defaultdict
+The method is that of Winter and Zachariasen, "Euclidean Steiner minimum trees: an improved exact
+algorithm", Networks 30, 1997. It rests on one fact. If edges from a and b meet at 120 degrees at
+a point s, then |as| + |bs| = |es|, where e is the third corner of an equilateral triangle on ab,
+and the third edge at s continues the line from e. So e can stand in for both a and b, and by the
+same step for a whole subtree, which we call a *branch*.
+
+1. Every terminal is a branch (branches.py).
+2. Two branches with no terminal in common make a new one, whose Steiner point lies somewhere on
+   an arc between them (pairing.py).
+3. Tests narrow that arc, by showing that any tree which used the rest of it could be shortened.
+   Most arcs vanish, and their branches with them (pruning.py, rivals.py).
+4. A branch and a terminal that lies beyond its arc make an FST (closing.py).
+
+Steps 2 to 4 repeat, a generation at a time in NumPy arrays, until no new branch survives. Nothing
+caps the size of an FST. Positions are complex numbers, so that a product is a rotation, and every
+test lets a tie pass (site.py).
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
+from ..errors import InputError
 from ..fst import FST
-from .branches import TURN, Branches, join, pairs, stack, wrap
-from .site import SHORTEST_EDGE, TIE, Site
+from ..network import Network
+from ..progress import progress_bar
+from .branches import Branches
+from .closing import best_fsts, close
+from .pairing import join, promising_pairs
+from .pruning import short_cut_test, wedge_test
+from .rivals import Rivals
+from .site import Site
 
-LOG = []
+# Ties let branches multiply. These counts bound the memory and the time alike on every machine.
+MAX_BRANCHES = 100_000
+MAX_WORK = 250_000_000  # pairs tried, times the terminals in the largest branch
+
+FEW = 60  # so few new branches do not repay a second round of tests
 
 
-def full_steiner_trees(network):
+def full_steiner_trees(network: Network) -> list[FST]:
+    """FSTs on three or more terminals that, with a minimum spanning tree's links, hold a shortest
+    tree on the network. Smaller ones come first, and each lists its last terminal first."""
     site = Site(network)
     if site.n < 3:
         return []
-    t = Branches.leaves(site)
-    sizes = np.ones(site.n, int)
-    waiting = defaultdict(list)
-    start = 0
-    found = []
-    LOG.clear()
-    for size in range(2, site.n):
-        fresh, every = np.arange(start, len(t)), np.arange(len(t))
-        p = np.hstack([pairs(site, t, fresh, every), pairs(site, t, every[:start], fresh)])
-        total = sizes[p].sum(axis=0)
-        for k in np.unique(total):
-            waiting[k].append(p[:, total == k])
-        start = len(t)
-        if not waiting:
-            break
-        if size not in waiting:
-            continue
-        p = np.hstack(waiting.pop(size))
-        new = stack([join(site, t, p[:, i : i + 20000], size) for i in range(0, p.shape[1], 20000)], site.n)
-        LOG.append((size, p.shape[1], len(new)))
-        t = stack([t, new], site.n)
-        sizes = np.append(sizes, np.full(len(new), size))
-        found += close(network, site, t, new, start)
-        if len(t) > 60000:
-            raise MemoryError
-    return sorted(found, key=lambda f: (len(f.terminals), f.terminals))
+    table, newest = Branches.terminals(site), 0  # the latest generation starts at `newest`
+    rivals, closed, work = Rivals(site), [], 0
+    with progress_bar("Growing Steiner trees") as bar:
+        while newest < len(table):
+            grown, count = [table], len(table)
+            for pairs in promising_pairs(site, table, newest):
+                new = _survivors(site, table, join(site, table, pairs), rivals)
+                bar.update(len(new))
+                if len(new):
+                    closed.append(close(site, new, count))
+                    rivals.add(closed[-1].members, closed[-1].length)
+                    grown.append(new)
+                    count += len(new)
+                work += pairs.shape[1] * len(table.members)
+                if count > MAX_BRANCHES or work > MAX_WORK:
+                    raise InputError(
+                        f"These {len(network)} terminals have too many nearly equal Steiner trees "
+                        "to search them all, as large regular grids do. Use the pool 'gabriel', "
+                        "which has no Steiner points, or split the site."
+                    )
+            table, newest = Branches.concatenate(site, grown), len(table)
+    if not any(len(part.root) for part in closed):
+        return []
+    fsts = best_fsts(network, site, table, closed, rivals)
+    return sorted(fsts, key=lambda fst: (len(fst.terminals), sorted(fst.terminals)))
 
 
-def close(network, site, t, new, start):
-    ray = site.z[:, None] - new.apex
-    ok = abs(wrap(np.angle(ray) - (new.low + new.high) / 2)) <= (new.high - new.low) / 2
-    root, i = np.nonzero(ok & (site.labels[:, None] > site.labels[new.members].max(axis=0)))
-    ray = ray[root, i]
-    length = abs(ray)
-    u = ray / length
-    members = np.sort(np.vstack([new.members[:, i], root]), axis=0).T
-    stem = length - (new.diameter[i] * u.conj()).real
-    ok = (stem > SHORTEST_EDGE) & ((length < site.steps(members).sum(axis=1) - TIE) | (members.shape[1] == 3))
-    best = {}
-    for c in np.flatnonzero(ok)[np.argsort(length[ok], kind="stable")]:
-        best.setdefault(members[c].tobytes(), c)
-    out = []
-    for c in best.values():
-        k = members.shape[1]
-        terms, pts, edges, cuts = [root[c]], [], [], []
-
-        def walk(row, u, parent):
-            first = len(terms)
-            if row < site.n:
-                edges.append((parent, len(terms)))
-                terms.append(row)
-            else:
-                me = k + len(pts)
-                edges.append((parent, me))
-                pts.append(t.apex[row] + u * (t.diameter[row] * u.conjugate()).real)
-                e = len(edges)
-                for child, turn in zip(t.children[:, row], TURN[:, 0]):
-                    walk(child, u * turn, me)
-            cuts.append((parent, first if row < site.n else me, first, len(terms)))
-
-        walk(start + i[c], u[c], 0)
-        P = np.array([*site.z[terms], *pts])
-        p, q = P[np.array(edges).T]
-        if not site.lune_is_empty(p, q).all():
-            continue
-        B = site.bottleneck[np.ix_(terms, terms)]
-        if any(abs(P[a] - P[b]) > np.delete(B[f:l], np.s_[f:l], axis=1).min() + TIE for a, b, f, l in cuts):
-            continue
-        labels = site.labels[terms]
-        S = [site.origin + site.scale * complex(x) for x in pts]
-        out.append(FST(tuple(labels.tolist()), float(length[c] * site.scale), (*map(tuple, network.points[labels].tolist()), *((x.real, x.imag) for x in S)), tuple(edges)))
-    return out
+def _survivors(site: Site, table: Branches, new: Branches, rivals: Rivals) -> Branches:
+    """What the tests leave of the new branches."""
+    new = short_cut_test(site, table, new)
+    if len(new) > FEW:
+        new = replace(new, rival=np.minimum(new.rival, rivals.cost(new.members)))
+        new = short_cut_test(site, table, new)
+    return wedge_test(site, table, new)
