@@ -45,8 +45,6 @@ BADTO = ["-P", "-m", "badto_lite"]
 COMMANDS = {
     "lab": (STUDENT, [*BADTO, "lab", str(ROOT / "notebooks")]),
     "run": (STUDENT, [*BADTO, "run"]),
-    "publish": (STUDENT, ["-P", "-m", "teach", "publish"]),
-    "links": (STUDENT, ["-P", "-m", "teach", "links"]),
     "assign": (GRADER, ["-P", "-m", "teach", "assign"]),
     "grade": (GRADER, ["-P", "-m", "teach", "grade"]),
     "refresh": (DEVELOPER, [str(ROOT / "tools" / "refresh.py")]),
@@ -140,6 +138,10 @@ def main(arguments: list[str]) -> int:
     if not arguments or arguments[0].startswith("-"):
         arguments = ["lab", *arguments]
     name, *options = arguments
+    if name in ("publish", "links"):  # these need nothing installed
+        from teach.__main__ import main as teach
+
+        return teach(arguments)
     if name == "test":
         set_up(DEVELOPER)
         return test(options)
