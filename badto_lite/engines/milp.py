@@ -107,6 +107,8 @@ class MilpEngine:
             return []
         answer = self.own(model)
         rows: list[Any] = list(answer) if isinstance(answer, list | tuple) else [answer]
+        # Plain arithmetic, such as sum([]) <= 1, gives a bool. CVXPY accepts those too.
+        rows = [cp.Constant(float(r)) == 1 if isinstance(r, bool | np.bool_) else r for r in rows]
         for row in rows:
             if not isinstance(row, cp.Constraint) or not row.is_dcp():
                 raise InputError(

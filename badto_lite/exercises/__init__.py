@@ -1,0 +1,8 @@
+"""The lessons' exercises, a module per lesson. Reading on from here gives away the solutions.
+
+from badto_lite.exercises import lesson01 as ex
+
+ex.angle.check(my_angle)    # a verdict, with the reason if it is wrong
+ex.angle.hint()             # the next hint
+ex.angle.solution()
+"""

@@ -1,0 +1,141 @@
+"""An exercise: its check, its hints and its solution, and how they show in a notebook."""
+
+import base64
+import inspect
+import textwrap
+import traceback
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+from IPython.display import Markdown
+
+from .. import plots
+from ..fst import FST
+from ..network import Network
+from ..plots.canvas import png
+
+Answer = Callable[..., Any]
+Judge = Callable[[Answer], str | None]  # raises Wrong, or returns anything that it has to add
+
+LOOKS = {
+    "right": ("Right.", "#009E73"),
+    "wrong": ("Not yet.", "#D55E00"),
+    "blank": ("Over to you.", "#888888"),
+    "hint": ("Hint", "#0072B2"),
+}
+
+
+class Wrong(Exception):
+    """Why an answer is wrong, and the choice of FSTs that shows it, if there is one."""
+
+    def __init__(
+        self, message: str, network: Network | None = None, fsts: Iterable[FST] = ()
+    ) -> None:
+        super().__init__(message)
+        self.network, self.fsts = network, tuple(fsts)
+
+
+class Blank(Exception):
+    """There is no answer yet."""
+
+
+@dataclass(frozen=True, repr=False)
+class Feedback:
+    """What a check or a hint says. `status` is "right", "wrong", "blank" or "hint"."""
+
+    status: str
+    message: str
+    picture: bytes | None = None
+
+    @property
+    def passed(self) -> bool:
+        return self.status == "right"
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __repr__(self) -> str:
+        return f"{LOOKS[self.status][0]} {self.message}"
+
+    def _repr_html_(self) -> str:
+        heading, colour = LOOKS[self.status]
+        image = ""
+        if self.picture:
+            url = "data:image/png;base64," + base64.b64encode(self.picture).decode()
+            image = f'<br><img width="440" alt="The case in question" src="{url}">'
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore" style="border-left: 4px solid {colour}; '
+            f'background: {colour}1a; padding: 0.5em 0.9em; max-width: 50em">'
+            f"<b>{heading}</b> {escape(self.message)}{image}</div>"
+        )
+
+
+class Exercise:
+    """A function for the student to write."""
+
+    def __init__(self, solution: Answer, judge: Judge, hints: tuple[str, ...]) -> None:
+        self._solution, self._judge, self._hints = solution, judge, hints
+        self._hints_given = 0
+        self.name = solution.__name__
+
+    def check(self, answer: Any) -> Feedback:
+        """Run `answer` on several inputs, and say whether it is right and, if not, why not."""
+        try:
+            remark = self._judge(self._guarded(answer))
+        except Blank as blank:
+            return Feedback("blank", f"{blank} For a nudge, run ex.{self.name}.hint().")
+        except Wrong as wrong:
+            if wrong.network is None:
+                return Feedback("wrong", str(wrong))
+            picture = png(plots.network(wrong.network, wrong.fsts).figure)
+            return Feedback("wrong", str(wrong), picture)
+        return Feedback("right", remark or "It passed on every input.")
+
+    def hint(self) -> Feedback:
+        """The next hint. After the last, they start again."""
+        k, count = self._hints_given % len(self._hints), len(self._hints)
+        self._hints_given += 1
+        more = "Run it again for the next." if k + 1 < count else f"Next: ex.{self.name}.solution()"
+        return Feedback("hint", f"{k + 1} of {count}: {self._hints[k]} ({more})")
+
+    def solution(self) -> Markdown:
+        """One right answer, from its source."""
+        return Markdown(f"```python\n{self._source()}```")
+
+    def _source(self) -> str:
+        source = textwrap.dedent(inspect.getsource(self._solution))
+        return source[source.index(f"def {self.name}(") :]
+
+    def _guarded(self, answer: Any) -> Answer:
+        """`answer`, with its silences and its exceptions turned into feedback."""
+        if answer is None or answer is ...:
+            raise Blank("There is no answer to check yet.")
+        if not callable(answer):
+            raise Wrong(f"Pass the function itself, with no brackets: check({self.name}).")
+
+        def call(*arguments: Any) -> Any:
+            try:
+                result = answer(*arguments)
+            except Exception as error:
+                own = traceback.extract_tb(error.__traceback__)[1:]
+                where = f" at `{own[0].line}`" if own and own[0].line else ""
+                raise Wrong(
+                    f"Your function raised {type(error).__name__}{where}: {error}"
+                ) from None
+            if result is ...:
+                raise Blank("Replace the ... with your answer, and run the cell again.")
+            if result is None:
+                raise Blank("Your function returns nothing yet: it needs a return.")
+            return result
+
+        return call
+
+    def __repr__(self) -> str:
+        return f"<Exercise {self.name}: use .check(answer), .hint() or .solution()>"
+
+
+def exercise(judge: Judge, *hints: str) -> Callable[[Answer], Exercise]:
+    """Make the decorated function the solution of an exercise."""
+    return lambda solution: Exercise(solution, judge, hints)

@@ -1,0 +1,100 @@
+"""Steiner trees and spanning trees: lengths, angles and junctions."""
+
+import math
+
+import cvxpy as cp
+import numpy as np
+
+from ..network import Floats
+from .exercise import Answer, Wrong, exercise
+from .judging import as_number, close
+
+__all__ = ["angle", "tree_length", "two_junctions"]
+
+
+def _judge_tree_length(answer: Answer) -> None:
+    for points, edges, sides in [
+        ([(0, 0), (3, 4), (3, 6)], [(0, 1), (1, 2)], [5, 2]),
+        ([(5, 12), (-8, 6), (0, 0), (0, -1)], [(2, 0), (1, 2), (2, 3)], [13, 10, 1]),
+        ([(1, 1)], [], []),
+    ]:
+        got = as_number(answer(np.array(points, float), edges))
+        if not close(got, sum(sides)):
+            squares = close(got, sum(side**2 for side in sides))
+            raise Wrong(
+                f"The edges {edges} between the points {points} measure {sides}, which makes "
+                f"{sum(sides)}, not {got:.4g}." + " You added their squares." * squares
+            )
+
+
+@exercise(
+    _judge_tree_length,
+    "An edge (j, k) runs from points[j] to points[k].",
+    "np.linalg.norm(points[j] - points[k]) is its length. Add these up over the edges.",
+)
+def tree_length(points: Floats, edges: list[tuple[int, int]]) -> float:
+    return sum(np.linalg.norm(points[j] - points[k]) for j, k in edges)
+
+
+def _judge_angle(answer: Answer) -> None:
+    for towards_a, towards_b, expected in [
+        (0, 90, 90),
+        (20, 140, 120),
+        (170, -145, 45),
+        (80, 10, 70),
+    ]:
+        s = np.array([2.0, -1.0])
+        a, b = (
+            s + reach * np.array([math.cos(math.radians(turn)), math.sin(math.radians(turn))])
+            for reach, turn in [(2, towards_a), (3, towards_b)]
+        )
+        got = as_number(answer(a, s, b))
+        if not close(got, expected, 1e-4):
+            tip = " That is in radians: convert it." * close(got, math.radians(expected))
+            raise Wrong(
+                f"Edges that leave s at bearings of {towards_a}° and {towards_b}° meet at "
+                f"{expected}°, not {got:.4g}.{tip}"
+            )
+
+
+@exercise(
+    _judge_angle,
+    "The two edges point along u = a - s and v = b - s.",
+    "The cosine of their angle is u @ v, divided by both lengths.",
+    "np.arccos gives radians, and np.degrees converts them.",
+)
+def angle(a: Floats, s: Floats, b: Floats) -> float:
+    u, v = a - s, b - s
+    cosine = u @ v / (np.linalg.norm(u) * np.linalg.norm(v))
+    return np.degrees(np.arccos(np.clip(cosine, -1, 1)))
+
+
+def _judge_two_junctions(answer: Answer) -> None:
+    for width, height in [(1, 1), (3, 2), (5, 1)]:
+        corners = np.array([(0, 0), (0, height), (width, 0), (width, height)], float)
+        if width == 3:
+            corners = corners @ np.array([(0.6, 0.8), (-0.8, 0.6)]) + 4  # turned and moved
+        got, shortest = as_number(answer(*corners)), width + math.sqrt(3) * height
+        if not close(got, shortest, 1e-3):
+            if close(got, 2 * math.hypot(width, height), 1e-3):
+                reason = "That is the two diagonals: it takes two separate junctions to beat them."
+            elif got < shortest:
+                reason = "No network is that short. Is the edge between the junctions counted?"
+            else:
+                reason = "Join a and b at one junction, and c and d at the other."
+            raise Wrong(
+                f"For a {width} by {height} rectangle the tree measures {shortest:.4f}, "
+                f"not {got:.4f}. {reason}"
+            )
+
+
+@exercise(
+    _judge_two_junctions,
+    "Use two variables, s and t, each a cp.Variable(2).",
+    "There are five edges: a-s, b-s, s-t, c-t and d-t. Minimise the sum of their cp.norm.",
+    "problem.solve() returns the optimal value.",
+)
+def two_junctions(a: Floats, b: Floats, c: Floats, d: Floats) -> float:
+    s, t = cp.Variable(2), cp.Variable(2)
+    edges = [a - s, b - s, s - t, c - t, d - t]
+    return cp.Problem(cp.Minimize(sum(cp.norm(edge) for edge in edges))).solve()

@@ -1,0 +1,90 @@
+"""The battery reward: break-even, a reward of your own, and the frontier."""
+
+from functools import partial
+
+import cvxpy as cp
+import numpy as np
+
+from .. import formulation as F
+from .exercise import Answer, Wrong, exercise
+from .judging import Choice, as_array, as_number, close, covered_by, judge_term, models, named
+
+__all__ = ["break_even", "undominated", "urgent_reward"]
+
+
+def _judge_break_even(answer: Answer) -> None:
+    for battery, length in [(80, 0.3), (0, 0.5), (35, 0.13)]:
+        alpha = as_number(answer(battery, length))
+        reward = alpha * (battery / 100 - 1)
+        if not close(length + reward, 0):
+            raise Wrong(
+                f"At your alpha of {alpha:.4g}, a terminal at {battery} % has a reward of "
+                f"{reward:.4g}. That does not cancel a link of length {length}."
+            )
+
+
+@exercise(
+    _judge_break_even,
+    "Joining the terminal changes the objective by length + alpha * (battery / 100 - 1).",
+    "Set that to zero, and solve for alpha.",
+)
+def break_even(battery: float, length: float) -> float:
+    return length / (1 - battery / 100)
+
+
+def _judge_urgent_reward(answer: Answer) -> None:
+    def worth(model: F.Model, level: float, fsts: Choice) -> tuple[float, str]:
+        urgent = [j for j in covered_by(model, fsts) if model.network.battery[j] < level]
+        alpha = model.settings.alpha
+        return -alpha * len(urgent), (
+            f"of those strictly below {level} %, it covers {named(urgent)}, and alpha is {alpha:g}"
+        )
+
+    for model in models():
+        for level in 50, 30:
+            judge_term(model, answer(model, level), partial(worth, model, level))
+
+
+@exercise(
+    _judge_urgent_reward,
+    "model.network.battery < level is True for the urgent terminals.",
+    "Make a vector r that is -model.settings.alpha for those, and 0 for the rest.",
+    "Covered terminals collect it: r @ (1 - model.z).",
+)
+def urgent_reward(model: F.Model, level: float) -> cp.Expression:
+    r = np.where(model.network.battery < level, -model.settings.alpha, 0)
+    return r @ (1 - model.z)
+
+
+def _judge_undominated(answer: Answer) -> None:
+    for plans in [
+        [(1, 2), (2, 5), (3, 4)],
+        [(4, 9), (2, 3), (1, 4), (3, 8), (5, 7)],
+        [(1, 3), (2, 3), (4, 5), (4, 6), (0, 0)],
+    ]:
+        got = as_array(answer(list(plans)), (-1, 2), "a list of (length, need) pairs")
+        kept = set(map(tuple, got.tolist()))
+        if not kept <= set(plans):
+            raise Wrong(f"Return only plans that you were given, out of {plans}.")
+        for plan in plans:
+            better = [p for p in plans if p != plan and p[0] <= plan[0] and p[1] >= plan[1]]
+            if better and plan in kept:
+                raise Wrong(
+                    f"You keep {plan}, but {better[0]} is no longer and meets no less need."
+                )
+            if not better and plan not in kept:
+                raise Wrong(f"You drop {plan}, but nothing in {plans} beats it on both counts.")
+
+
+@exercise(
+    _judge_undominated,
+    "Go through the plans from shortest to longest. Which are worth their extra length?",
+    "Keep a plan only if it meets more need than every plan kept so far.",
+    "Among plans of equal length, look at the best first: sort by (length, -need).",
+)
+def undominated(plans: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    kept: list[tuple[float, float]] = []
+    for length, need in sorted(plans, key=lambda plan: (plan[0], -plan[1])):
+        if not kept or need > kept[-1][1]:
+            kept.append((length, need))
+    return kept

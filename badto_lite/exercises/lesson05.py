@@ -1,0 +1,90 @@
+"""Overlap: measuring double counting, and linear rows for "and" and "or"."""
+
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
+from itertools import combinations, product
+from math import comb
+
+import cvxpy as cp
+
+from .. import formulation as F
+from .exercise import Answer, Wrong, exercise
+from .judging import Choice, allows, as_number, as_rows, judge_term, models, named
+
+__all__ = ["all_of", "any_of", "overpayment", "times_paid"]
+
+
+def _judge_times_paid(answer: Answer) -> None:
+    for d in range(7):
+        pairs, triples = (len(list(combinations(range(d), size))) for size in (2, 3))
+        got = as_number(answer(d))
+        if got != d - pairs + triples:
+            raise Wrong(
+                f"A terminal in {d} FSTs is paid {d} times, less {pairs} for its pairs, plus "
+                f"{triples} for its triples. That makes {d - pairs + triples}, not {got:g}."
+            )
+
+
+@exercise(
+    _judge_times_paid,
+    "Start from d, subtract the number of pairs, and add the number of triples.",
+    "comb(d, 2) counts the pairs among d things, and comb(d, 3) the triples.",
+)
+def times_paid(d: int) -> int:
+    return d - comb(d, 2) + comb(d, 3)
+
+
+def _judge_overpayment(answer: Answer) -> None:
+    def worth(model: F.Model, fsts: Choice) -> tuple[float, str]:
+        d = Counter(j for fst in fsts for j in fst.terminals)
+        repeats = {j: -model.r[j] * (d[j] - 1) for j in d if d[j] > 1 and model.r[j]}
+        return sum(repeats.values()), f"the per-FST reward overpays {named(repeats)}"
+
+    for model in models():
+        judge_term(model, answer(model), partial(worth, model))
+
+
+@exercise(
+    _judge_overpayment,
+    "Terminal j is paid d[j] times, where d = model.A @ model.x. It deserves 1 - z[j] payments.",
+    "Each payment is worth -model.r[j], a positive number. Multiply, and add up.",
+)
+def overpayment(model: F.Model) -> cp.Expression:
+    extra_payments = model.A @ model.x - (1 - model.z)
+    return -model.r @ extra_payments
+
+
+def _judge_logic(truth: Callable[[tuple[int, ...]], bool], answer: Answer) -> None:
+    for size in 3, 2, 4:
+        x, y = cp.Variable(size, boolean=True), cp.Variable(bounds=[0, 1])
+        rows = as_rows(answer(y, x))
+        for choice in product([0, 1], repeat=size):
+            right = int(truth(choice))
+            if not allows(rows, [(x, choice), (y, right)]):
+                raise Wrong(f"At x = {list(choice)}, y should be {right}, but your rows forbid it.")
+            for value in 1 - right, abs(right - 0.01):
+                if allows(rows, [(x, choice), (y, value)]):
+                    raise Wrong(
+                        f"At x = {list(choice)}, y must be {right}, but your rows allow "
+                        f"y = {value:g}. A row must push y {'up' if right else 'down'} here."
+                    )
+
+
+@exercise(
+    partial(_judge_logic, all),
+    "McCormick's first two rows say that y is at most each factor. That works for any number.",
+    "The third must force y up to 1 when all are 1, and ask for nothing when even one is 0.",
+    "With x.size factors, compare y with cp.sum(x) - (x.size - 1).",
+)
+def all_of(y: cp.Variable, x: cp.Variable) -> F.Constraints:
+    return [y <= x, y >= cp.sum(x) - (x.size - 1)]
+
+
+@exercise(
+    partial(_judge_logic, any),
+    "Any single x[i] = 1 must push y up to 1.",
+    "When all are 0, something must push y down to 0. What is 0 then, and at least 1 otherwise?",
+)
+def any_of(y: cp.Variable, x: cp.Variable) -> F.Constraints:
+    return [y >= x, y <= cp.sum(x)]
