@@ -3,6 +3,7 @@
 import io
 import math
 from base64 import b64decode
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -392,6 +393,27 @@ def test_a_refused_file_is_explained_and_cannot_be_run_as_if_it_had_loaded():
     assert "2 problems" in widget.message.value
     widget.reading["problem"].value = "2"
     assert Shown(widget)["terminals"] == "3" and not widget.start.disabled
+
+
+def test_a_plan_that_is_not_proven_says_so():
+    run = bl.simulate(SMALL, steps=2)
+    widget = widgets.player(replace(run, plans=(run.plans[0], replace(run.plans[1], gap=0.25))))
+    assert "proven" not in Shown(widget).verdict
+    assert "not proven optimal (gap 25.0%)" in move(widget, step=2).verdict
+
+
+def test_site_shares_its_time_limit_among_the_steps(monkeypatch):
+    limits = []
+
+    def simulate(*arguments, time_limit):
+        limits.append(time_limit)
+        return bl.simulate(*arguments, time_limit=time_limit)
+
+    monkeypatch.setattr("badto_lite.widgets.site.simulate", simulate)
+    widget = widgets.site_explorer(SMALL)
+    move(widget, steps=4, seconds=10)
+    widget.start.click()
+    assert limits == [2.5] and len(widget.run.plans) == 4
 
 
 def test_site_says_that_it_is_working(monkeypatch):

@@ -10,9 +10,6 @@ from ..fst import Segment
 from ..network import Floats, Network
 from .style import percent, short, text_width
 
-# Past this many terminals, a label on each would hide the network.
-CROWD, LABELS_IN_A_CROWD = 150, 40
-
 # Where a label may go: twelve directions, touching its point or at the end of a leader line.
 _ANGLES = np.radians([30, 0, 330, 150, 180, 210, 60, 90, 120, 300, 270, 240])
 _DIRECTIONS = np.tile(np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)]), (4, 1))
@@ -30,7 +27,8 @@ class Frame:
         magnitude = float(abs(self.centre).max())
         extent = float(((high - low) / room).max()) or (magnitude or 1) / width
         self.pixel = max(extent, 1e-15 * magnitude, 1e-280)  # in the network's own units
-        spacing = float(np.sqrt(width * height / len(points)))
+        self.area = float(np.prod((high - low) / self.pixel + 2 * margin))  # the part in use
+        spacing = np.sqrt((self.area if len(points) > 10 else width * height) / len(points))
         self.radius = float(np.clip(spacing / 11, 2.6, 6.5))
         self.font = float(np.clip(spacing / 6, 9.5, 12))
 
@@ -74,8 +72,11 @@ def terminal_labels(
         for j, name in enumerate(network.names)
     ]
     order = sorted(range(len(network)), key=lambda j: (j != network.source, network.battery[j]))
-    if len(network) > CROWD:
-        order = order[:LABELS_IN_A_CROWD]
+    filled = sum(widths) * frame.font / frame.area
+    if len(network) > 30 and filled > 0.3:  # a label on each would hide the network
+        # Ties go by the golden ratio, which spreads the chosen terminals over the whole list.
+        order[1:] = sorted(order[1:], key=lambda j: (network.battery[j], j * 0.618 % 1))
+        order = order[: 1 + int(len(network) * 0.07 / filled)]
     ends = frame.to_pixels(np.reshape(list(links), (-1, 2, 2)))
     sizes = [(width, frame.font * 1.1) for width in widths]
     return place(frame.to_pixels(network.points), sizes, frame.size, frame.radius, ends, order)

@@ -163,7 +163,8 @@ def grid(
     if not 1 <= count <= MAX_PANELS:
         raise InputError(f"There are {count} panels to draw; give from 1 to {MAX_PANELS}.")
     if columns is None:
-        columns = count if count <= 3 else 2 if count == 4 else 3 if count in (5, 6, 9) else 4
+        wordy = max(map(len, scenes[0].network.names)) > 3  # long names need larger panels
+        columns = 2 if count == 4 else 3 if wordy or count in (3, 5, 6, 9) else 4
     columns = min(whole_number("columns", columns, 1), count)
     first, entries = scenes[0], key(scenes) if with_key else {}
     width = float(np.clip(PAGE / columns - 10, 120, widest))

@@ -63,7 +63,8 @@ def run_explorer(network: Network, settings: Settings | None = None) -> Panel:
         "budget": budget_slider(start),
         "step": step_slider(STEPS),
     }
-    controls["step"].value = 2  # the first that can show a change
+    first = run_with(**{name: controls[name].value for name in ("gamma", "alpha", "budget")})
+    controls["step"].value = 1 + int(np.argmax(np.array(_switches(first)) > 0))  # its first change
     return Panel("Run explorer", controls, draw)
 
 
@@ -160,7 +161,8 @@ def step_card(run: Run, step: int, drawing: Map, figures: dict[str, Any] | None 
         "edge changes so far": sum(_changes(run)[:step]),
     }
     body = [drawing.draw(scene), battery_chart(run, step)]
-    return card(figures, body, _changing_key(scene), _story(run, step))
+    proof = "" if plan.optimal else f" It is not proven optimal (gap {plan.gap:.1%})."
+    return card(figures, body, _changing_key(scene), _story(run, step) + proof)
 
 
 def battery_chart(run: Run, step: int | None, width: float = 380, height: float = HEIGHT) -> str:

@@ -157,5 +157,6 @@ def is_quick(step: Step) -> bool:
 def _play_buttons(scrubber: Any) -> Any:
     play = w.Play(scrubber.value, min=1, max=scrubber.max, interval=600, show_repeat=False)
     w.dlink((scrubber, "max"), (play, "max"))
+    w.dlink((scrubber, "disabled"), (play, "disabled"))
     w.jslink((play, "value"), (scrubber, "value"))
     return play

@@ -59,7 +59,7 @@ class SiteExplorer(Panel):
         self._notices: list[str] = []
         self._unread = ""
         self.upload, self.downloads, self._status = _Upload(), w.HTML(), w.HTML()
-        self.start = w.Button(description="Run", icon="play", button_style="primary")
+        self.start = w.Button(description="Run", icon="play").add_class("badto-run")
         self.reading = {
             name: w.Text(description=label, placeholder=hint, continuous_update=False)
             for name, label, hint in (
@@ -73,13 +73,16 @@ class SiteExplorer(Panel):
             "budget": budget_slider(Step(network, pool="mst")),
             "pool": w.Dropdown(options=KINDS, description="Pool"),
             "steps": w.IntSlider(STEPS, min=1, max=100, description="Steps to run"),
+            "seconds": w.IntSlider(60, min=10, max=300, step=10, description="Time limit (s)"),
             "step": step_slider(1, "Show step"),
         }
         self._adopt(network, controls)
         super().__init__("Site explorer", controls, self._picture, on_reset=self._restore)
-        self._initial = {"pool": "steiner", "steps": STEPS}  # the rest depend on the layout
+        self._initial = {"pool": "steiner", "steps": STEPS, "seconds": 60}  # and the layout's
         *choices, scrubber = self._bar.children
-        self._bar.children = [self.upload, *self.reading.values(), *choices, self.start, scrubber]
+        self._bar.children = [self.upload, *self.reading.values(), *choices, scrubber]
+        buttons = w.VBox([self.reset, self.start])
+        self._head[1].children = [self._bar, buttons.add_class("badto-buttons")]
         self.children = [*self._head, self._status, self.message, self.view, self.downloads]
         self.upload.on_msg(self._receive)
         self.start.on_click(self._simulate)
@@ -132,10 +135,15 @@ class SiteExplorer(Panel):
         self._refresh()
 
     def _simulate(self, _: Any = None) -> None:
-        budget, pool, steps = (self.controls[name].value for name in ("budget", "pool", "steps"))
-        work = f"Running {steps} steps on {len(self.network)} terminals."
+        names = "budget", "pool", "steps", "seconds"
+        budget, pool, steps, seconds = (self.controls[name].value for name in names)
+        work = (
+            f"Running {steps} steps on {len(self.network)} terminals, with {seconds} s to search."
+        )
         with self._busy(work), self._reporting(), self._holding():
-            run = simulate(self.network, Settings(budget=budget), steps, pool)
+            # JupyterLab's interrupt may not reach a callback, so the whole run has a limit.
+            limit = seconds / steps
+            run = simulate(self.network, Settings(budget=budget), steps, pool, time_limit=limit)
             self.downloads.value = _downloads(run)
             self.run, self._drawing = run, Map(run.network, used(run))
             scrubber = self.controls["step"]
