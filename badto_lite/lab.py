@@ -10,6 +10,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+from jupyter_core.paths import jupyter_config_dir
+
 from .errors import InputError
 
 __all__ = ["launch"]
@@ -22,7 +24,7 @@ def launch(folder: Path | None, jupyter_args: list[str]) -> int:
     """Serve the course from `folder` until JupyterLab stops, and return its exit status.
 
     Lessons that `folder` lacks are copied there; a file that exists is never touched. The server
-    listens on loopback only and asks for a token, whatever Jupyter's own settings say.
+    listens on loopback only and asks for a token, whatever the user's Jupyter settings say.
     """
     _check_private(jupyter_args)
     folder = Path(folder or _DEFAULT_FOLDER).absolute()
@@ -33,10 +35,14 @@ def launch(folder: Path | None, jupyter_args: list[str]) -> int:
 
     with tempfile.TemporaryDirectory() as private:
         # In a file, because other users of this computer can read a command line.
-        config = Path(private, "badto_lab.json")
-        config.write_text(json.dumps(_config(folder)))
-        jupyter = [sys.executable, "-P", "-m", "jupyterlab", f"--config={config}"]
-        return _wait_for([*jupyter, *jupyter_args])
+        Path(private, "jupyter_server_config.json").write_text(json.dumps(_config(folder)))
+        # The user's server settings are set aside; their theme and shortcuts are not.
+        preferences = {
+            "JUPYTERLAB_SETTINGS_DIR": str(Path(jupyter_config_dir(), "lab/user-settings"))
+        }
+        environment = {**preferences, **os.environ, "JUPYTER_CONFIG_DIR": private}
+        environment["JUPYTER_CONFIG_PATH"] = private  # and ours come before all others
+        return _wait_for([sys.executable, "-P", "-m", "jupyterlab", *jupyter_args], environment)
 
 
 def _lessons() -> list[Path]:
@@ -103,8 +109,8 @@ def _config(folder: Path) -> dict[str, dict[str, object]]:
     }
 
 
-def _wait_for(command: list[str]) -> int:
-    with subprocess.Popen(command) as server:
+def _wait_for(command: list[str], environment: dict[str, str]) -> int:
+    with subprocess.Popen(command, env=environment) as server:
         # Ctrl-C reaches the server too, and it asks before it stops. A kill reaches only us.
         before = {
             signal.SIGINT: signal.signal(signal.SIGINT, lambda *_: None),

@@ -97,13 +97,13 @@ def _read(file: Path, assignment: str) -> nbformat.NotebookNode:
     return notebook
 
 
-def _student_id(notebook: nbformat.NotebookNode) -> str:
+def _student_id(notebook: nbformat.NotebookNode) -> str | None:
     code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
     found = re.findall(r"""^STUDENT_ID\s*=\s*(["'])(.*?)\1""", code, re.MULTILINE)
-    return found[-1][1].strip().lower() if found else ""
+    return (found and found[-1][1].strip().lower()) or None
 
 
-def _written_answer(notebook: nbformat.NotebookNode) -> str:
+def _written_answer(notebook: nbformat.NotebookNode) -> str | None:
     """The cells that Otter's marks enclose, less the first, which is the question."""
     answer, inside = [], False
     for cell in notebook.cells:
@@ -111,7 +111,8 @@ def _written_answer(notebook: nbformat.NotebookNode) -> str:
         if inside:
             answer.append(cell.source)
         inside = inside or "<!-- BEGIN QUESTION -->" in cell.source
-    return "\n\n".join(answer).replace("_Type your answer here, replacing this text._", "").strip()
+    prompt = "_Type your answer here, replacing this text._"
+    return "\n\n".join(answer).replace(prompt, "").strip() or None
 
 
 def _run_otter(notebook: nbformat.NotebookNode, autograder: Path, timeout: float) -> list[Any]:
@@ -166,13 +167,9 @@ def _save(rows: list[dict[str, Any]], table: Path) -> None:
     questions = sorted({key for row in rows for key in row} - {*first, *last})
     frame = pd.DataFrame(rows, columns=[*first, *questions, *last], dtype=object)
     for i, row in enumerate(rows):
-        if row.get("student_id") == "":
-            doubt = "no id"
-        elif "student_id" in row and ids[row["student_id"]] > 1:
-            doubt = "another file has this id"
-        else:
-            continue
-        frame.loc[i, "note"] = "; ".join(filter(None, [row.get("note"), doubt]))
+        if "student_id" in row and (not row["student_id"] or ids[row["student_id"]] > 1):
+            doubt = "another file has this id" if row["student_id"] else "no id"
+            frame.loc[i, "note"] = "; ".join(filter(None, [row.get("note"), doubt]))
     try:
         # Half of a surrogate pair is legal in a notebook and in a file's name, but is not text.
         bl.save(frame.replace("[\ud800-\udfff]", "?", regex=True), table)

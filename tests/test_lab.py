@@ -12,7 +12,7 @@ from badto_lite import lab
 def started(monkeypatch, tmp_path):
     """The commands that `launch` would have run."""
     commands = []
-    monkeypatch.setattr(lab, "_wait_for", lambda command: commands.append(command) or 0)
+    monkeypatch.setattr(lab, "_wait_for", lambda command, _: commands.append(command) or 0)
     monkeypatch.chdir(tmp_path)
     return commands
 
@@ -55,10 +55,15 @@ def test_options_that_open_the_server_are_refused(started, words):
 
 def test_the_server_is_private_whatever_jupyters_settings_say(tmp_path):
     lax = {"ip": "127.0.0.2", "token": ""}
-    settings = {"ServerApp": lax, "LabApp": lax, "IdentityProvider": {"token": ""}}
+    settings = {
+        "ServerApp": lax,
+        "NotebookApp": lax,
+        "LabApp": lax,
+        "IdentityProvider": {"token": ""},
+    }
     (tmp_path / "config").mkdir()
-    for name in ("jupyter_config", "jupyter_server_config", "jupyter_lab_config"):
-        (tmp_path / "config" / f"{name}.json").write_text(json.dumps(settings))
+    for name in ("config", "server_config", "lab_config", "notebook_config"):
+        (tmp_path / "config" / f"jupyter_{name}.json").write_text(json.dumps(settings))
     command = [sys.executable, "-m", "badto_lite", "lab", "my course"]
     with serving(command, tmp_path, tmp_path) as server:
         assert server["root_dir"] == str(tmp_path / "my course")

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from scipy import stats
 
 import badto_lite as bl
 from badto_lite import formulation as F
@@ -202,6 +203,13 @@ def fewest_visits(battery, drain, charge, steps):
         if battery <= 0:  # as late as possible
             battery, visits = min(battery + charge, 100), visits + 1
     return visits
+
+
+def ratio_interval(ours, theirs):
+    """The jackknife, by way of Tukey's pseudo-values."""
+    n, ratio = len(ours), sum(ours) / sum(theirs)
+    without = np.array([np.delete(ours, s).sum() / np.delete(theirs, s).sum() for s in range(n)])
+    return stats.t.interval(0.95, n - 1, ratio, stats.sem(n * ratio - (n - 1) * without))
 
 
 def paper(battery, drain):
