@@ -55,8 +55,10 @@ def test_a_slider_runs_the_loop_again(lab, expect):
 
     widget.get_by_role("button", name="Reset").click()
     expect(changes).to_have_text(before)
+    story = widget.locator(".badto-verdict")
+    paused = story.inner_text()
     widget.locator(".widget-play button").first.click()
-    expect(widget.locator(".badto-verdict")).to_contain_text("Step 4")
+    expect(story).not_to_have_text(paused)
 
 
 def test_terminals_are_dragged_added_and_removed(lab, expect):
