@@ -10,6 +10,7 @@ from .graphs import Ints
 from .site import SHORTEST_EDGE, TIE, Site
 
 BLOCK = 64  # branches that look for partners together
+PARTNERS = 768  # tried at once; more would wake BLAS's threads, at a loss
 BATCH = 20_000  # pairs that are joined together
 SIN_60 = np.sin(SIXTY)
 
@@ -80,12 +81,14 @@ def _sieve(table: Branches, newest: int) -> Iterator[Ints]:
             block = slice(start, start + BLOCK)
             low, high = lows[block].min(), highs[block].max()
             aside = np.abs(wrap(wanted - (low + high) / 2))
-            partners = (aside <= (high - low) / 2 + spread[:others]).nonzero()[0]
-            inside = (borders[:, block] @ traits[:, partners] >= 0).all(axis=0)
-            i, j = np.divmod(inside.ravel().nonzero()[0], len(partners))
-            a, b = rows[start + i], partners[j]
-            suits = np.abs(wrap(wanted[b] - heading[a])) <= spread[a] + spread[b]
-            yield np.array([a[suits], b[suits]])[::side]
+            shortlist = (aside <= (high - low) / 2 + spread[:others]).nonzero()[0]
+            for first in range(0, len(shortlist), PARTNERS):
+                partners = shortlist[first : first + PARTNERS]
+                inside = (borders[:, block] @ traits[:, partners] >= 0).all(axis=0)
+                i, j = np.divmod(inside.ravel().nonzero()[0], len(partners))
+                a, b = rows[start + i], partners[j]
+                suits = np.abs(wrap(wanted[b] - heading[a])) <= spread[a] + spread[b]
+                yield np.array([a[suits], b[suits]])[::side]
 
 
 def _borders(table: Branches, rows: Ints, side: int) -> Floats:

@@ -34,8 +34,8 @@ from .rivals import Rivals
 from .site import Site
 
 # Ties let branches multiply. These counts bound the memory and the time alike on every machine.
-MAX_BRANCHES = 100_000
-MAX_WORK = 250_000_000  # pairs tried, times the terminals in the largest branch
+MAX_BRANCHES = 30_000  # in one generation
+MAX_WORK = 400_000_000  # pairs tried, times the terminals in the largest branch
 
 FEW = 60  # so few new branches do not repay a second round of tests
 
@@ -60,7 +60,7 @@ def full_steiner_trees(network: Network) -> list[FST]:
                     grown.append(new)
                     count += len(new)
                 work += pairs.shape[1] * len(table.members)
-                if count > MAX_BRANCHES or work > MAX_WORK:
+                if count - len(table) > MAX_BRANCHES or work > MAX_WORK:
                     raise InputError(
                         f"These {len(network)} terminals have too many nearly equal Steiner trees "
                         "to search them all, as large regular grids do. Use the pool 'gabriel', "
