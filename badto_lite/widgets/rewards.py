@@ -116,20 +116,23 @@ def _worth_chart(scene: Scene, worth: Floats, terminals: list[int], picked: int)
     order = sorted(terminals, key=lambda j: -worth[j])
     span = 0, worth.max() or 1
     axis = "Terminals, neediest first"
-    chart = Chart("Reward for covering it, |r|", axis, (0, len(order)), span, xticks=False)
+    slanted = max(len(scene.network.names[j]) for j in order) > 2
+    title, foot = "Reward for covering it, |r|", 66 if slanted else 40
+    chart = Chart(title, axis, (0, len(order)), span, xticks=False, foot=foot)
     slot = (chart.right - chart.left) / len(order)
     for k, j in enumerate(order):
         x, y = chart.at(k + 0.5, worth[j])
         colour, covered = style.battery_colour(scene.network.battery[j]), j in scene.covered
         if j == picked:
-            band = {"y": chart.top - 4, "height": chart.bottom - chart.top + 26, "rx": 3}
+            band = {"y": chart.top - 4, "height": chart.bottom - chart.top + 8, "rx": 3}
             chart.parts.append(tag("rect", x=x - slot / 2, width=slot, fill=RING.fill, **band))
         look = {"fill": colour if covered else style.PAPER, "stroke": colour, "stroke_width": 1.5}
         size = {"width": 0.64 * slot, "height": chart.bottom - y}
         chart.parts.append(tag("rect", x=x - 0.32 * slot, y=y, **size, **look))
-        name = short(scene.network.names[j], max(int(slot / 7), 2))
         if slot >= 13:
-            chart.parts.append(text(x, chart.bottom + 13, name, font_size=10, stroke_opacity=0))
+            name, anchor = short(scene.network.names[j], 9), "end" if slanted else "middle"
+            place = f"translate({x:.1f} {chart.bottom + 11}) rotate({-40 * slanted})"
+            chart.parts.append(text(0, 0, name, anchor, transform=place, font_size=10.5))
     for meaning, fill in (("covered", style.MUTED), ("not covered", style.PAPER)):
         sample = style.Mark("square", 4.5, fill, style.MUTED)
         chart.name(meaning, dot((chart.named + 10, 31), sample))

@@ -130,9 +130,10 @@ class Chart:
         *,
         whole: str = "",
         xticks: bool = True,
+        foot: float = 40,
     ) -> None:
         self.title, self.width, self.height = title, width, height
-        self.left, self.right, self.top, self.bottom = 44.0, width - 14, 46.0, height - 40
+        self.left, self.right, self.top, self.bottom = 44.0, width - 14, 46.0, height - foot
         self.x, self.y = ((a, b) if b - a > 1e-9 else (a - 1, b + 1) for a, b in (x, y))
         self.named = self.left
         self.parts = [
