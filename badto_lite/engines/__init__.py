@@ -19,7 +19,7 @@ TIME_LIMIT = 60.0
 # Work is counted in pairs of states, not seconds, so that every machine picks the same engine.
 MAX_WORK = 8_000_000
 # The MILP is quick on small networks and slow on large ones, where a diagram is worth more work.
-AUTO_WORK_PER_TERMINAL = 40_000
+AUTO_WORK_PER_TERMINAL = 60_000
 
 
 def solve(

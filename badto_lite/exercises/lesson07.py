@@ -6,6 +6,7 @@ import cvxpy as cp
 import numpy as np
 
 from .. import formulation as F
+from ..network import Network
 from .exercise import Answer, Wrong, exercise
 from .judging import as_array, as_number, close, covered_by, models, trees
 
@@ -66,7 +67,8 @@ def printed_size(model: F.Model) -> tuple[int, int]:
 
 
 def _judge_least_budget(answer: Answer) -> None:
-    for model in models():
+    far_cluster = Network([(0, 0), (20, 0), (23, 1), (21, 3), (24, 5)])  # tempts an island
+    for model in *models(), F.Model(far_cluster):
         for k in range(2, model.n + 1):
             enough = [fsts for fsts in trees(model) if len(covered_by(model, fsts)) >= k]
             best = min(enough, key=lambda fsts: sum(fst.length for fst in fsts))
