@@ -256,7 +256,7 @@ def test_grading_carries_on_past_what_is_broken(built, tmp_path):
     assert table.note.to_dict() == {
         "a cut short.ipynb": "not graded: it is not a notebook, or it is damaged",
         "b.pdf": "not graded: it is not a notebook, or it is damaged",
-        "c.ipynb": f"not graded: it is a notebook of {NAMES[1]}; no id",
+        "c.ipynb": f"not graded: it is a notebook of {NAMES[1]}",
         "d.ipynb": "not graded: Python stopped before the tests had run; another file has this id",
         "e/é.IPYNB": "another file has this id",
     }
