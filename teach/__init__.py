@@ -30,7 +30,7 @@ def has_held_masters(folder: Path) -> bool:
 
 def find(name: str, files: list[Path]) -> Path:
     """The one of `files` that `name` stands for: "a1" will do for "a1_steiner_trees.ipynb"."""
-    matches = [file for file in files if file.name.startswith(Path(name).name)]
+    matches = [file for file in files if file.name.startswith(Path(name).stem)]
     if len(matches) != 1:
         choices = ", ".join(file.stem for file in files)
         raise Refusal(f"{name!r} does not name one assignment; choose from {choices}.")

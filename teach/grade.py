@@ -34,8 +34,8 @@ def grade(name: str, folder: Path, table: Path, timeout: float, built: Path) -> 
     sandbox.
     """
     autograders = sorted(built.glob("autograders/*.zip"))
-    if not autograders:
-        raise Refusal("There are no autograders yet; run `python start.py assign` first.")
+    if not any(zipped.name.startswith(Path(name).stem) for zipped in autograders):
+        raise Refusal(f"No autograder for {name!r} has been built; run `python start.py assign`.")
     autograder = find(name, autograders)
     if not timeout > 0:
         raise Refusal(f"--timeout is {timeout:g}; give a number of seconds above 0.")
