@@ -52,7 +52,9 @@ def megabytes(processes: list[psutil.Process]) -> float:
 
 def run_lesson(lesson: Path, server: psutil.Process, place: dict[str, Any]) -> bool:
     start, kernel, with_server = time.monotonic(), 0.0, 0.0
-    runner = psutil.Popen(["python", "-m", "jupyter", "execute", str(lesson)], **place)
+    log = lesson.with_suffix(".log")
+    with log.open("w") as errors:
+        runner = psutil.Popen(["jupyter-execute", str(lesson)], stderr=errors, **place)
     while runner.poll() is None:
         with contextlib.suppress(psutil.Error):
             kernel = max(kernel, megabytes(runner.children(recursive=True)))
@@ -60,7 +62,7 @@ def run_lesson(lesson: Path, server: psutil.Process, place: dict[str, Any]) -> b
         time.sleep(0.05)
     verdict = "ok" if 0 < kernel <= GUARANTEED and with_server <= CAP else "MEMORY"
     if runner.returncode or server.status() == psutil.STATUS_ZOMBIE:
-        verdict = "FAILED"
+        verdict = f"FAILED\n{log.read_text()}"
     seconds = time.monotonic() - start
     print(f"{lesson.stem:30}{seconds:8.0f}{kernel:12.0f}{with_server:14.0f}  {verdict}", flush=True)
     return verdict == "ok"
