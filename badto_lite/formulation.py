@@ -21,7 +21,7 @@ from .fst import FST
 from .network import Floats, Network
 from .plan import Plan
 from .settings import Settings
-from .step import PoolChoice, Step, length_unit
+from .step import PoolChoice, Step
 
 __all__ = [
     "Model",
@@ -35,7 +35,6 @@ __all__ = [
     "cycles",
     "exact_reward",
     "length",
-    "length_unit",
     "pairwise_overlap",
     "printed_model",
     "solve",

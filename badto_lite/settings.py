@@ -19,8 +19,13 @@ def linear(battery: Floats) -> Floats:
 
 
 def weakest_first(battery: Floats) -> Floats:
-    """A weight that is highest for the lowest battery, and falls steeply above it."""
-    return 0.7 * np.exp(-(battery - battery.min()) / 20)
+    """Some weight for any need, more for being among the lowest, and most for being near empty.
+
+    The constants are tuned for the default settings; docs/performance.md says how.
+    """
+    lowest = np.exp(-(battery - battery.min()) / 12)
+    nearly_empty = np.exp(-battery / 5)
+    return 0.45 * linear(battery) + 0.4 * lowest + 1.5 * nearly_empty
 
 
 PRIORITIES = {"linear": linear, "weakest_first": weakest_first}

@@ -63,3 +63,20 @@ def test_the_printed_model_covers_islands(network, pool):
 def test_the_texts_normalisation_gives_other_results(network, pool):
     run = bl.simulate(network, bl.Settings(scale="longest_fst"), pool=pool)
     assert len(run.plans[0].covered) == 12 and run.summary()["final_min_battery"] == 0
+
+
+def test_table_2_on_our_own_pool(network):
+    table = bl.compare(network).table()
+    assert table.final_min_battery.round(1).tolist() == [5.0, 71.2, 68.6]
+    assert table.edge_changes.tolist() == [327, 417, 113]
+
+
+def test_pairwise_counting_sinks_the_baseline(network):
+    run = bl.simulate(network, bl.Settings(gamma=0), pool="mst")
+    assert run.summary()["final_min_battery"] == pytest.approx(34)
+
+
+def test_sensitivity(network, pool):
+    assert 2.257 < bl.steiner_tree(network).length / network.diagonal <= 2.258
+    table = bl.compare(network, bl.grid(alpha=[5, 10, 20]), pool=pool).table()
+    assert table.edge_changes.tolist() == [64, 113, 187]

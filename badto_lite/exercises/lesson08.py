@@ -3,7 +3,7 @@
 import math
 from functools import cache
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -82,11 +82,19 @@ def is_gabriel(points: Floats, j: int, k: int) -> bool:
     return bool(np.all(np.linalg.norm(others - centre, axis=1) > radius))
 
 
-def _score(priority: Any) -> tuple[float, float]:
-    """The mean final minimum battery, and the mean number of edge changes."""
+class _Score(NamedTuple):
+    emptied: int
+    level: float
+    changes: float
+
+    def __str__(self) -> str:
+        return f"{self.emptied}, {self.level:.1f} % and {self.changes:.0f}"
+
+
+def _score(priority: Any) -> _Score:
     method = Method("steiner+gabriel", Settings(priority=priority))
-    table = study({"rule": method}, SCORING_SEEDS, terminals=16, progress=False)
-    return table.final_min_battery.mean(), table.edge_changes.mean()
+    table = study({"rule": method}, SCORING_SEEDS, progress=False)
+    return _Score(table.emptied.sum(), table.final_min_battery.mean(), table.edge_changes.mean())
 
 
 _known_score = cache(_score)
@@ -97,27 +105,30 @@ def _judge_my_priority(answer: Answer) -> str:
     if weights[1] < weights[3]:
         raise Wrong("Your rule weighs a battery at 90 % above one at 10 %. Need is the other way.")
     try:
-        level, changes = _score(answer)
+        yours = _score(answer)
     except InputError as error:
         raise Wrong(str(error)) from None
     linear, ours = _known_score("linear"), _known_score("weakest_first")
     scores = (
-        f"Mean final minimum, and edge changes: yours {level:.1f} % and {changes:.0f}; linear "
-        f"{linear[0]:.1f} % and {linear[1]:.0f}; weakest_first {ours[0]:.1f} % and {ours[1]:.0f}."
+        f"Runs of {len(SCORING_SEEDS)} with an empty battery, mean final minimum, and edge "
+        f"changes: yours {yours}; linear {linear}; weakest_first {ours}."
     )
-    if level < linear[0] + 2:
-        raise Wrong(f"{scores} Gain 2 points on linear: set the lowest batteries further apart.")
-    if changes > 1.25 * linear[1]:
+    if yours.emptied > linear.emptied / 2:
+        raise Wrong(f"{scores} Too many run empty: a dying battery must outweigh several others.")
+    if yours.level < linear.level - 10:
+        raise Wrong(f"{scores} The batteries end too low: give some weight to moderate need too.")
+    if yours.changes > 1.25 * linear.changes:
         raise Wrong(f"{scores} That is too much switching: smaller weights give gamma more say.")
-    beaten = level > ours[0] and changes <= ours[1]
-    return scores + " You beat ours on both counts." * beaten
+    if yours.emptied <= ours.emptied and yours.level > ours.level and yours.changes < ours.changes:
+        return f"{scores} You beat ours."
+    return scores
 
 
 @exercise(
     _judge_my_priority,
-    "Under the linear rule, three terminals at 70 % weigh as much as one at 10 %. Should they?",
-    "Measure each battery from the lowest: battery - battery.min().",
-    "Let the weight start near 1, and halve for every 10 or 15 points above the lowest.",
+    "To reach one remote terminal, a plan may have to give up three or four near ones.",
+    "So a battery that is about to run empty needs three or four times the usual weight.",
+    "Keep the linear rule for ordinary times, and add a bonus where battery < 10.",
 )
 def my_priority(battery: Floats) -> Floats:
-    return 0.5 ** ((battery - battery.min()) / 12)
+    return 0.9 * (1 - battery / 100) + 2 * (battery < 10)

@@ -1,0 +1,65 @@
+"""The manual's examples run, its links lead somewhere, and it names all that is public."""
+
+import ast
+import re
+import runpy
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pytest
+
+import badto_lite as bl
+from badto_lite import widgets
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def text(page):
+    return page.read_text(encoding="utf-8")
+
+
+def examples(page):
+    return re.findall(r"^```python\n(.*?)^```", text(page), re.M | re.S)
+
+
+@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("examples.py").write_text("\n".join(examples(page)), encoding="utf-8")
+    assert runpy.run_path("examples.py")
+    plt.close("all")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.name}")
+def test_the_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^):#]*)#?([^):]*)\)", text(page)):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text(target), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+@pytest.mark.parametrize("module", [bl, bl.formulation, bl.plots, widgets])
+def test_every_public_name_is_documented(module):
+    page = text(ROOT / "docs/api.md")
+    assert [name for name in module.__all__ if not re.search(rf"`{name}\b", page)] == []
+
+
+def test_imports_point_down_the_table_of_layers():
+    table = text(ROOT / "docs/architecture.md").split("\n\n")[2].splitlines()[2:]
+    depth = {n: k for k, row in enumerate(table) for n in re.findall(r"`(\w+)", row.split("|")[1])}
+    package = ROOT / "badto_lite"
+    for path in package.rglob("*.py"):
+        parts = path.relative_to(package).with_suffix("").parts
+        for node in ast.walk(ast.parse(text(path))):
+            if isinstance(node, ast.ImportFrom) and node.level == len(parts) and parts[0] in depth:
+                names = [node.module] if node.module else [alias.name for alias in node.names]
+                for name in names:
+                    assert depth[name.split(".")[0]] >= depth[parts[0]], f"{path} imports {name}"
+
+
+def test_the_example_layouts_are_what_their_script_makes():
+    layouts = runpy.run_path(str(ROOT / "data/make.py"))["layouts"]()
+    assert {path.stem: bl.example(path.stem) for path in ROOT.glob("data/*.csv")} == layouts
