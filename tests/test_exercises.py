@@ -58,6 +58,11 @@ def changes_by_slack(model, k):
     return [slack >= model.x - model.x_prev, slack >= model.x_prev - model.x, cp.sum(slack) <= k]
 
 
+def ties_destroy_each_other(left, right, budget):
+    sums = [(p[0] + q[0], p[1] + q[1]) for p in left for q in right if p[0] + q[0] <= budget]
+    return [p for p in sums if sum(q[0] <= p[0] and q[1] <= p[1] for q in sums) == 1]
+
+
 def crosses(model, road):
     return np.array([any(p[0] < road < q[0] for p, q in fst.segments) for fst in model.pool])
 
@@ -115,6 +120,7 @@ MISTAKES = [
         lambda one, two, b: [(p[0] + q[0], p[1] + q[1]) for p in one for q in two],
         "but (2, -5) is no longer and no dearer",
     ),
+    ("combine", ties_destroy_each_other, "Of equals, keep one"),
     ("must_cover", lambda m, v: [m.z[m.network.battery <= v] == 0], "no terminal strictly below"),
     ("one_per_zone", lambda m, zones: [m.z[zone] == 0 for zone in zones], "in each of the zones"),
     ("one_crossing", lambda m, road: [crosses(m, road) @ m.x <= 1], "is 2"),

@@ -300,6 +300,10 @@ def test_policy_explorer_scores_both_policies():
         for k, row in enumerate(bl.study(methods, [seed]).itertuples()):
             assert Shown(widget, k)["lowest"] == f"{row.final_min_battery:.1f}%"
             assert Shown(widget, k).number("edge changes") == row.edge_changes
+        later = [
+            plan.network.battery for plan in bl.simulate(bl.random_network(20, seed)).plans[1:]
+        ]
+        assert Shown(widget).verdict.endswith(f"at {np.min(later):.0f}%.")
     assert "level with" in move(widget, pool="steiner", priority="linear").verdict
     widget.reset.click()
     assert widget.view.value == first
@@ -364,7 +368,7 @@ def test_site_is_uploaded_run_and_downloaded():
     pd.testing.assert_frame_equal(pd.read_csv(files["badto-table.csv"]), widget.run.table())
     assert pd.read_csv(files["badto-batteries.csv"]).shape == (4, 4)
     assert files["badto-figure.png"].read(4) == b"\x89PNG"
-    enough = move(widget, budget=0).number("budget enough")
+    enough = move(widget, budget=0).number("budget to join all")
     assert widget.run is None and widget.downloads.value == ""
     move(widget, budget=enough)
     widget.start.click()

@@ -1,4 +1,4 @@
-"""Run the lessons, or those named, and store their outputs: python start.py refresh [NOTEBOOK...]"""
+"""Run the lessons and store their outputs: python start.py refresh [NOTEBOOK...]"""
 
 import os
 import sys

@@ -19,6 +19,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..progress import progress_bar
+
 Ints = NDArray[np.intp]
 Groups = tuple[int, ...]  # a bit mask of terminals for each joined group, in sorted order
 State = tuple[Groups, int]  # the groups, and a tally of the FSTs at each counted terminal
@@ -78,7 +80,7 @@ def compile_diagram(
         mask = sum(1 << j for j in terminals)
         tally = sum(1 << TALLY_BITS * j for j in terminals if j in counted)
         tables.append(Table(mask, {UNUSED: NOTHING, ((mask,), tally): i + 1}, 0))
-    for j in elimination_order(fsts, source):
+    for j in progress_bar("Compiling a diagram", elimination_order(fsts, source)):
         holders = [table for table in tables if table.terminals >> j & 1]
         tables = [table for table in tables if not table.terminals >> j & 1]
         last = builder.forget(builder.join_all(holders), j, is_source=j == source)

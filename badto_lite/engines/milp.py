@@ -31,6 +31,10 @@ class Program:
         if step.settings.overlap == "pairwise":
             unpaid, rows = F._unpaid(model)
             self.cost, self.rows = self.cost - self.per_terminal @ unpaid, self.rows + rows
+        if not relaxed:
+            # Lets the solver branch on how many are covered. Where batteries are alike, the
+            # relaxation's main error is covering a fraction of one terminal more.
+            self.rows.append(cp.sum(model.z) == cp.Variable(integer=True))
         self.problem: cp.Problem | None = None
         self.cut_count = 0
 

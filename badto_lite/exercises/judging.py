@@ -164,7 +164,7 @@ def judge_term(model: F.Model, answer: Any, worth: Callable[[Choice], tuple[floa
         _assign(values(model, fsts))
         got = float(np.sum(np.asarray(term.value)))
         if not close(got, expected):
-            sign = " Check the sign." if close(got, -expected) else ""
+            sign = " Check the sign of each part." if close(got, -expected) else ""
             message = f"Your term is {got + 0:.4g} here, not {expected + 0:.4g}: {reason}.{sign}"
             raise Wrong(message, model.network, fsts)
 

@@ -33,7 +33,7 @@ def _judge_tree_length(answer: Answer) -> None:
     "np.linalg.norm(points[j] - points[k]) is its length. Add these up over the edges.",
 )
 def tree_length(points: Floats, edges: list[tuple[int, int]]) -> float:
-    return sum(np.linalg.norm(points[j] - points[k]) for j, k in edges)
+    return sum(float(np.linalg.norm(points[j] - points[k])) for j, k in edges)
 
 
 def _judge_angle(answer: Answer) -> None:

@@ -29,7 +29,8 @@ def _judge_paired_gain(answer: Answer) -> None:
         table = pd.DataFrame(
             [*rows, ("other", 0, 1)], columns=["method", "layout", "final_min_battery"]
         )
-        mean, error = as_array(answer(table, "old", "new"), (2,), "two numbers: mean, error")
+        form = "two numbers, the mean and its error. If you get nan, line the rows up by layout"
+        mean, error = as_array(answer(table, "old", "new"), (2,), form)
         gains = [new - old for old, new in zip(a, b, strict=True)]
         n, true_mean = len(gains), sum(gains) / len(gains)
         true_error = math.sqrt(sum((gain - true_mean) ** 2 for gain in gains) / (n - 1) / n)
@@ -65,8 +66,8 @@ def _judge_is_gabriel(answer: Answer) -> None:
                 message = (
                     f"You accept the link {j}-{k}, but terminal {inside[0]} lies in its circle."
                     if inside
-                    else f"You reject the link {j}-{k}, but its circle is empty. Its own ends lie "
-                    "on the circle, where rounding can tip them in: leave them out of the test."
+                    else f"You reject the link {j}-{k}, but its circle is empty. Is your radius "
+                    "half the link's length? Do you leave the link's own ends out of the test?"
                 )
                 raise Wrong(message, network, [FST.between(network, j, k)])
 

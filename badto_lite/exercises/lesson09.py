@@ -31,7 +31,8 @@ def _judge_one_row_per_fst(answer: Answer) -> None:
             x, (_, z) = values(model, fsts)
             if not allows(rows, [x, (model.z, z)]):
                 message = (
-                    "Your rows forbid this choice, though z marks just the terminals left out."
+                    "Your rows forbid this choice. An FST that is not chosen must allow all "
+                    "its terminals to be left out, and a chosen one must allow z = 0."
                 )
                 raise Wrong(message, model.network, fsts)
             for j in covered_by(model, fsts) - {model.network.source}:
@@ -82,6 +83,7 @@ def _judge_combine(answer: Answer) -> None:
         ([(0, 0), (2, -5), (3, -6)], [(0, 0), (2, -3), (4, -9)], 6),
         ([(1, -2), (2, -4)], [(1, -2), (3, -4)], 4),
         ([(3, -1)], [(3, -1)], 5),
+        ([(0, 0), (1, -2)], [(0, 0), (1, -2)], 1),
     ]:
         got = as_array(answer(list(left), list(right), budget), (-1, 2), "(length, cost) pairs")
         kept = set(map(tuple, got.tolist()))
@@ -96,7 +98,8 @@ def _judge_combine(answer: Answer) -> None:
             if pair in kept and better:
                 raise Wrong(f"{case}, you keep {pair}, but {better[0]} is no longer and no dearer.")
             if pair not in kept and pair[0] <= budget and not better:
-                raise Wrong(f"{case}, you miss {pair}, which fits and which nothing beats.")
+                why = "which fits and which nothing beats. Of equals, keep one."
+                raise Wrong(f"{case}, you miss {pair}, {why}")
 
 
 @exercise(

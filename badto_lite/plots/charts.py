@@ -159,7 +159,8 @@ def frontier(
     lines = np.stack([at[:-1], at[1:]], axis=1)
     for spot in place(at[first], sizes, size, 5, lines, range(len(first))):
         canvas.draw_label(ax, points[first[spot.point]], spot, [(texts[spot.point], font(11.5))])
-    canvas.draw_key(ax, {f"labels: {label}": (Mark("circle", 5, BLUE),)}, size[0], **_ABOVE)
+    if any(not isinstance(name, str) for name in names):  # bare numbers need explaining
+        canvas.draw_key(ax, {f"labels: {label}": (Mark("circle", 5, BLUE),)}, size[0], **_ABOVE)
     return ax
 
 

@@ -124,23 +124,31 @@ def policy_explorer(rules: Mapping[str, Callable[..., Any]] | None = None) -> Pa
     def draw(seed: int, pool: str, priority: str) -> str:
         paper = run_with(seed, "steiner", PRIORITIES["linear"])
         yours = run_with(seed, pool, priorities[priority])
-        last = yours.plans[-1]
-        scene = selection(last.network, last.fsts)
+        # The step after the first at which the paper's policy does worst, to show whom it neglects.
+        step = min(range(1, STEPS), key=lambda k: paper.plans[k].network.battery.min())
+        worst, before = paper.plans[step].network, paper.plans[step - 1].fsts
+        scene = selection(worst, before)
         body = [
             half("The paper: steiner, linear", paper),
-            half(f"Yours: {pool}, {short(priority)}", yours),
-            column(f"Yours at step {STEPS}", Map(last.network, last.fsts, 250, 320).draw(scene)),
+            half(f"Yours: {short(priority, 28)}", yours),
+            column(f"The paper's, after step {step}", Map(worst, before, 250, 320).draw(scene)),
         ]
-        lead = last.network.battery.min() - paper.plans[-1].network.battery.min()
+        lead = yours.plans[-1].network.battery.min() - paper.plans[-1].network.battery.min()
         gap = f"{abs(lead):.1f} points {'above' if lead > 0 else 'below'}"
         verdict = f"Your lowest battery ends {gap if abs(lead) >= 0.05 else 'level with'}"
-        return card({}, body, key([scene], ["left out", "junction"]), f"{verdict} the paper's.")
+        verdict += (
+            f" the paper's, whose worst moment is on the map: terminal {worst.battery.argmin()} "
+            f"at {worst.battery.min():.0f}%."
+        )
+        return card({}, body, key([scene], ["left out", "junction"]), verdict)
 
     first = str(next(iter(own), "weakest_first"))
     controls = {
         "pool": w.Dropdown(options=KINDS, value="steiner+gabriel", description="Pool"),
         "priority": w.Dropdown(options=list(priorities), value=first, description="Priority rule"),
-        "seed": w.IntSlider(0, max=39, description="Layout (seed)", continuous_update=False),
+        "seed": w.IntSlider(
+            100, min=100, max=129, description="Layout (seed)", continuous_update=False
+        ),
     }
     return Panel("Policy explorer", controls, draw)
 

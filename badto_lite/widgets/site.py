@@ -46,6 +46,8 @@ class _Progress(io.StringIO):
     def write(self, line: str) -> int:
         if found := re.search(r"(\w[^:]*):.*?(\d+)/(\d+)", line):
             self._report("{}: {} of {}.".format(*found.groups()))
+        elif found := re.search(r"(\w[^:]*): (\d+)it", line):  # a bar with no known end
+            self._report("{}: {} so far.".format(*found.groups()))
         return len(line)
 
 
@@ -163,7 +165,7 @@ class SiteExplorer(Panel):
             "terminals": len(network),
             "lowest battery": f"{network.battery.min():.1f}%",
             "diagonal: a length of 1": f"{network.diagonal:.5g}",
-            "budget enough to join all": f"{_rounded_up(self._spanning.length, network):.2f}",
+            "budget to join all by MST": f"{_rounded_up(self._spanning.length, network):.2f}",
         }
         verdict = "Check that this looks like your site, then press Run."
         return card(figures, [self._preview.draw(scene)], key([scene]), verdict)
