@@ -12,11 +12,12 @@ LESSONS = [importlib.import_module(f"badto_lite.exercises.lesson{k:02}") for k i
 EXERCISES = {name: getattr(lesson, name) for lesson in LESSONS for name in lesson.__all__}
 each_exercise = pytest.mark.parametrize("name", EXERCISES)
 norm = np.linalg.norm
+EARLIER = cp.Variable(9, boolean=True)  # as a lesson's own x is
 
 
-def one_junction(*points):
+def one_junction(*points, solver=None):
     s = cp.Variable(2)
-    return cp.Problem(cp.Minimize(sum(cp.norm(s - p) for p in points))).solve()
+    return cp.Problem(cp.Minimize(sum(cp.norm(s - p) for p in points))).solve(solver)
 
 
 def melzak_without_flat_triangles(a, b, c):
@@ -71,6 +72,15 @@ def crosses(model, road):
 MISTAKES = [
     ("first_step_at", lambda t, level: (t.min_battery >= level).idxmax(), "Steps count from 1"),
     ("at_most", lambda x, k: [cp.sum(x) == k], "forbid x = [0, 0, 0, 0]"),
+    ("first_step_at", lambda t, level: t[t.min_battery >= level].step[0], ".iloc[0]"),
+    ("at_most", lambda x, k: [np.sum(x) <= k], "use cp.sum"),
+    ("at_most", lambda x, k: [len(x) <= k], "x.size"),
+    ("at_most_one", lambda m, j, k: [(m.A[j] & m.A[k]) @ m.x <= 1], "compare first"),
+    ("at_least", lambda m, k: [cp.sum(EARLIER) >= k], "from an earlier cell"),
+    ("two_junctions", lambda *p: one_junction(*p, solver=cp.HIGHS), "use cp.CLARABEL"),
+    ("two_junctions", lambda *p: bl.steiner_tree(bl.Network(p)).length, "is a paired with b"),
+    ("break_even", lambda battery, length: length / 0, "Given 80, 0.3, your function raised"),
+    ("full_budget", lambda n: 2.3424, "the network that is passed in"),
     ("only_if", lambda x, j, k: [x[j] >= x[k]], "forbid a choice in which cable 0 is not laid"),
     ("only_if", lambda x, j, k: [x[j] * (1 - x[k]) == 0], "not linear"),
     ("tree_length", lambda p, e: sum(norm(p[j] - p[k]) ** 2 for j, k in e), "their squares"),
@@ -130,6 +140,7 @@ MISTAKES = [
 ALTERNATIVES = [
     ("at_most", lambda x, k: sum(x[i] for i in range(x.size)) <= k),
     ("only_if", lambda x, j, k: (x[j] + (1 - x[k]) <= 1,)),
+    ("tree_length", lambda p, e: norm(np.diff(p[np.array(e)], axis=1), axis=2).sum()),
     ("three_terminals", one_junction),
     (
         "at_most_one",

@@ -15,6 +15,7 @@ from scipy.optimize import minimize
 import badto_lite as bl
 from badto_lite import plots
 from badto_lite.plots import canvas, style
+from badto_lite.plots.scene import on_cycles
 
 AWKWARD = ["$5 lab$", r"$\nonsense{$", "<b>x</b>", "_hidden"]
 HOUSE = bl.Network([(0, 0), (1, 0), (3, 0), (4, 0), (3.5, 1), (0, 1)], [100, 0, 20, 50, 99.8, 0.2])
@@ -70,6 +71,13 @@ def test_islands_and_cycles_are_marked():
     assert terminals_at(drawn_points(ax, "left out")) == [2, 3, 4, 5]
     assert terminals_at(drawn_points(ax, "source")) == [0]
     assert {"on a cycle", "island: no path to the source", "not covered"} < set(key(ax))
+
+
+def test_a_spur_of_an_fst_is_not_on_its_cycle():
+    triangle = bl.example("triangle")
+    (star,), side = bl.steiner_tree(triangle).fsts, bl.FST.between(triangle, 0, 1)
+    spur = next(s for s in star.segments if tuple(triangle.points[2]) in s)
+    assert on_cycles([star, side]) == {*star.segments, *side.segments} - {spur}
 
 
 def test_a_link_between_two_cycles_is_on_neither():

@@ -2,6 +2,7 @@
 
 import base64
 import inspect
+import re
 import textwrap
 import traceback
 from collections.abc import Callable, Iterable
@@ -24,6 +25,15 @@ LOOKS = {
     "wrong": ("Not yet.", "#D55E00"),
     "blank": ("Over to you.", "#888888"),
     "hint": ("Hint", "#0072B2"),
+}
+
+# Words from errors that beginners often meet, and what to do about each.
+REMEDIES = {
+    "keyword argument 'out'": "NumPy's functions do not take CVXPY variables: use cp.sum, say.",
+    "'Variable' has no len()": "A CVXPY variable has x.size entries.",
+    "HIGHS cannot solve": "HiGHS takes only linear models. For norms, use cp.CLARABEL.",
+    "ufunc 'bitwise_": "& and | need True and False: compare first, as in model.A[j] == 1.",
+    "KeyError: 0": "In pandas, [0] looks for the label 0. The first row is .iloc[0].",
 }
 
 
@@ -106,7 +116,10 @@ class Exercise:
 
     def _source(self) -> str:
         source = textwrap.dedent(inspect.getsource(self._solution))
-        return source[source.index(f"def {self.name}(") :]
+        body = source[source.index(f"def {self.name}(") :].split(":\n", 1)[1]
+        # Without its annotations, whose types the student's notebook may not have imported.
+        parameters = ", ".join(inspect.signature(self._solution).parameters)
+        return f"def {self.name}({parameters}):\n" + re.sub(r"(?m)^( +\w+): .+? =", r"\1 =", body)
 
     def _guarded(self, answer: Any) -> Answer:
         """`answer`, with its silences and its exceptions turned into feedback."""
@@ -119,21 +132,33 @@ class Exercise:
             try:
                 result = answer(*arguments)
             except Exception as error:
-                own = traceback.extract_tb(error.__traceback__)[1:]
-                where = f" at `{own[0].line}`" if own and own[0].line else ""
-                raise Wrong(
-                    f"Your function raised {type(error).__name__}{where}: {error}"
-                ) from None
+                raise Wrong(_explained(error, arguments)) from None
             if result is ...:
                 raise Blank("Replace the ... with your answer, and run the cell again.")
             if result is None:
-                raise Blank("Your function returns nothing yet: it needs a return.")
+                raise Blank(
+                    "Your function returned None. Is the return missing, or does it read a "
+                    ".value before solving?"
+                )
             return result
 
         return call
 
     def __repr__(self) -> str:
         return f"<Exercise {self.name}: use .check(answer), .hint() or .solution()>"
+
+
+def _explained(error: Exception, arguments: tuple[Any, ...]) -> str:
+    """Where the student's function failed, on what input if that is short, and any remedy."""
+    own = traceback.extract_tb(error.__traceback__)[1:]
+    where = f" at `{own[0].line}`" if own and own[0].line else ""
+    given = " ".join(", ".join(map(repr, arguments)).split())
+    lead = f"Given {given}, your" if len(given) <= 100 else "Your"
+    said = f"{type(error).__name__}: {error}"
+    remedy = next((f" {tip}" for words, tip in REMEDIES.items() if words in said), "")
+    return (
+        f"{lead} function raised {type(error).__name__}{where}: {str(error).rstrip('.')}.{remedy}"
+    )
 
 
 def exercise(judge: Judge, *hints: str) -> Callable[[Answer], Exercise]:

@@ -109,7 +109,7 @@ def as_rows(answer: Any) -> F.Constraints:
         if not isinstance(row, cp.Constraint):
             raise Wrong(f"Return a list of constraints, made with <=, >= or ==, not {_kind(row)}.")
         if not cp.Problem(cp.Minimize(0), [row]).is_lp():
-            raise Wrong("One of your rows is not linear. A MILP cannot multiply two variables.")
+            raise Wrong("A row is not linear: use only sums of constants times variables.")
         rows.append(row)
     return rows
 
@@ -133,7 +133,13 @@ def as_term(answer: Any, model: F.Model) -> cp.Expression:
 
 def allows(rows: F.Constraints, fixed: Values) -> bool:
     """Whether `rows` can hold at these values. Any variables of the student's own are free."""
-    if {v.id for row in rows for v in row.variables()} <= {v.id for v, _ in fixed}:
+    used, given = {v.id for row in rows for v in row.variables()}, {v.id for v, _ in fixed}
+    if used and min(used) < min(given):  # CVXPY numbers its variables as they are made
+        raise Wrong(
+            "Your rows use a variable from an earlier cell, such as x. The check brings its own: "
+            "use only what is passed in, such as model.x."
+        )
+    if used <= given:
         _assign(fixed)
         return all(np.all(row.violation() <= 1e-7) for row in rows)
     problem = cp.Problem(cp.Minimize(0), [*rows, *(v == np.array(value) for v, value in fixed)])

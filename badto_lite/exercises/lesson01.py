@@ -16,7 +16,7 @@ def _judge_tree_length(answer: Answer) -> None:
     for points, edges, sides in [
         ([(0, 0), (3, 4), (3, 6)], [(0, 1), (1, 2)], [5, 2]),
         ([(5, 12), (-8, 6), (0, 0), (0, -1)], [(2, 0), (1, 2), (2, 3)], [13, 10, 1]),
-        ([(1, 1)], [], []),
+        ([(1, 1), (1, 3)], [(1, 0)], [2]),
     ]:
         got = as_number(answer(np.array(points, float), edges))
         if not close(got, sum(sides)):
@@ -70,7 +70,7 @@ def angle(a: Floats, s: Floats, b: Floats) -> float:
 
 
 def _judge_two_junctions(answer: Answer) -> None:
-    for width, height in [(1, 1), (3, 2), (5, 1)]:
+    for width, height in [(1, 1), (3, 2), (5, 1), (4, 5)]:
         corners = np.array([(0, 0), (0, height), (width, 0), (width, height)], float)
         if width == 3:
             corners = corners @ np.array([(0.6, 0.8), (-0.8, 0.6)]) + 4  # turned and moved
@@ -79,7 +79,7 @@ def _judge_two_junctions(answer: Answer) -> None:
             if close(got, 2 * math.hypot(width, height), 1e-3):
                 reason = "That is the two diagonals: it takes two separate junctions to beat them."
             elif got < shortest:
-                reason = "No network is that short. Is the edge between the junctions counted?"
+                reason = "Is the edge between the junctions counted, and is a paired with b?"
             else:
                 reason = "Join a and b at one junction, and c and d at the other."
             raise Wrong(

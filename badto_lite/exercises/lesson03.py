@@ -32,7 +32,9 @@ def _judge_full_budget(answer: Answer) -> None:
         if close(got, length):
             raise Wrong(f"{got:.4g} is in the network's own units, and a budget is normalised.")
         if not close(got, least):
-            reason = "With Steiner points, less will do." if got > least else "That is too little."
+            reason = "Is your tree made for the network that is passed in?"
+            if close(got, bl.spanning_tree(network).length / model.unit):
+                reason = "With Steiner points, less will do."
             raise Wrong(f"This layout needs {least:.4f}, not {got:.4f}. {reason}", network)
 
 

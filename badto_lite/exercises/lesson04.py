@@ -69,9 +69,8 @@ def _judge_undominated(answer: Answer) -> None:
         for plan in plans:
             better = [p for p in plans if p != plan and p[0] <= plan[0] and p[1] >= plan[1]]
             if better and plan in kept:
-                raise Wrong(
-                    f"You keep {plan}, but {better[0]} is no longer and meets no less need."
-                )
+                why = "takes no more wire, and meets at least as much need"
+                raise Wrong(f"You keep {plan}, but {better[0]} {why}.")
             if not better and plan not in kept:
                 raise Wrong(f"You drop {plan}, but nothing in {plans} beats it on both counts.")
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _CIRCLE = Stroke("circle through a, b, e", "#56b4e9", 1.3)
 _TRIANGLE = Stroke("equilateral triangle", style.MUTED, 1.2, (0.4, 3))
-_SIMPSON = Stroke("Simpson line, e to c", style.ORANGE, 2, (3, 2.2))
+_SIMPSON = Stroke("line from e to c", style.ORANGE, 2, (3, 2.2))
 _TREE = Stroke("shortest tree", style.INK, 2.6)
 
 

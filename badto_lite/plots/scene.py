@@ -49,7 +49,7 @@ def selection(
     before = now if previous is None else segments(previous)
     adrift = segments(fst for fst in fsts if fst.terminals[0] not in covered)
     strokes = {
-        "cycle": segments(on_cycles(fsts)),
+        "cycle": on_cycles(fsts),
         "spare": segments(spare) - now,
         "removed": before - now,
         "link": (now & before) - adrift,
@@ -71,13 +71,17 @@ def segments(fsts: Iterable[FST]) -> set[Segment]:
     return {segment for fst in fsts for segment in fst.segments}
 
 
-def on_cycles(fsts: Sequence[FST]) -> list[FST]:
-    """The FSTs that some cycle passes through."""
+def on_cycles(fsts: Sequence[FST]) -> set[Segment]:
+    """The straight pieces that some cycle runs along."""
     if sum(len(fst.terminals) - 1 for fst in fsts) == sum(len(g) - 1 for g in components(fsts)):
-        return []
-    graph = nx.Graph((-1 - i, j) for i, fst in enumerate(fsts) for j in fst.terminals)
+        return set()
+    graph = nx.MultiGraph()
+    for i, fst in enumerate(fsts):
+        nodes = [*fst.terminals, *((i, point) for point in fst.steiner_points)]
+        for (a, b), segment in zip(fst.edges, fst.segments, strict=True):
+            graph.add_edge(nodes[a], nodes[b], segment=segment)
     graph.remove_edges_from(list(nx.bridges(graph)))
-    return [fst for i, fst in enumerate(fsts) if graph.degree[-1 - i]]
+    return {segment for *_, segment in graph.edges(data="segment")}
 
 
 def key(scenes: Sequence[Scene], always: Iterable[str] = ()) -> Key:

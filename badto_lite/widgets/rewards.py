@@ -93,9 +93,7 @@ def overlap_ledger(
             *([f"{value:.2f}" for value in values] for values in (earned, deserved)),
         )
         rows = [(cells, j in wrong) for j, cells in enumerate(zip(*columns, strict=True))]
-        ledger = table(
-            ("Terminal", "FSTs at it, d", "Times paid, k(d)", "Earned", "Deserved"), rows
-        )
+        ledger = table(("Terminal", "FSTs at it, d", "Times paid", "Earned", "Deserved"), rows)
         said = [f"Paid more than once: {named(network, over)}."] if len(over) else []
         said += [f"Covered, yet not paid: {named(network, under)}."] if len(under) else []
         verdict = " ".join(said) or "Every terminal earns just what it deserves."

@@ -83,7 +83,8 @@ def fst_picker(network: Network) -> Panel:
 def budget_explorer(network: Network, settings: Settings | None = None) -> Panel:
     """Move the budget, with the subtour cuts or without them. Each terminal is rewarded once."""
     start = Step(network, settings)
-    drawing, budgets = Map(network, start.pool), budget_slider(start)
+    battery = _batteries_differ(network)
+    drawing, budgets = Map(network, start.pool, battery=battery), budget_slider(start)
 
     @lru_cache(maxsize=256)
     def choose(budget: float, cuts: bool) -> tuple[FST, ...]:
@@ -100,7 +101,7 @@ def budget_explorer(network: Network, settings: Settings | None = None) -> Panel
 
     def draw(budget: float, cuts: bool) -> str:
         fsts = choose(round(budget, 9), cuts)
-        scene, claimed = selection(network, fsts), _claimed(network, fsts)
+        scene, claimed = selection(network, fsts, battery=battery), _claimed(network, fsts)
         figures = {
             "claimed as covered": f"{len(claimed)} of {start.n}",
             "reach the source": f"{len(scene.covered)} of {start.n}",
@@ -126,13 +127,14 @@ def cut_player(network: Network, rounds: Iterable[F.Round]) -> Panel:
     if not played or not all(isinstance(each, F.Round) for each in played):
         raise InputError("rounds must be a list of Rounds; pass what F.cut_rounds returned.")
     every = checked_pool(network, (fst for each in played for fst in each.fsts), "rounds")
-    drawing, values = Map(network, every), [each.objective for each in played]
+    battery = _batteries_differ(network)
+    drawing, values = Map(network, every, battery=battery), [each.objective for each in played]
     margin = 0.08 * (max(values) - min(values))
     span = min(values) - margin, max(values) + margin
 
     def draw(step: int) -> str:
         now = played[step - 1]
-        scene = selection(network, now.fsts)
+        scene = selection(network, now.fsts, battery=battery)
         figures = {
             "claimed as covered": f"{len(_claimed(network, now.fsts))} of {len(network)}",
             "reach the source": f"{len(scene.covered)} of {len(network)}",
@@ -152,6 +154,11 @@ def cut_player(network: Network, rounds: Iterable[F.Round]) -> Panel:
 
 
 _CLAIMED = Mark("circle", 7, PAPER, STROKES["island"].colour, 2)
+
+
+def _batteries_differ(network: Network) -> bool:
+    """Equal levels play no part in the choice, and would only crowd the map."""
+    return len(set(np.delete(network.battery, network.source))) > 1
 
 
 def _claimed(network: Network, fsts: Iterable[FST]) -> set[int]:
