@@ -77,7 +77,7 @@ def layouts(networks: dict[str, bl.Network]) -> None:
 def main() -> None:
     warnings.simplefilter("ignore", bl.Notice)
     networks = {f"random, seed {n}": bl.random_network(n, seed=n) for n in (20, 100, 500)}
-    for side in 4, 6, 10:
+    for side in 4, 6, 7, 8, 10:
         networks[f"{side} x {side} lattice"] = bl.Network(list(np.ndindex(side, side)))
     faults = []
     if (SHARED / "orlib").is_dir():

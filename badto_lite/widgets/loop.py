@@ -127,17 +127,20 @@ def policy_explorer(rules: Mapping[str, Callable[..., Any]] | None = None) -> Pa
         # The step after the first at which the paper's policy does worst, to show whom it neglects.
         step = min(range(1, STEPS), key=lambda k: paper.plans[k].network.battery.min())
         worst, before = paper.plans[step].network, paper.plans[step - 1].fsts
-        scene = selection(worst, before)
+        scene, drawing = selection(worst, before), Map(worst, before, 250, 320, battery=False)
         body = [
             half("The paper: steiner, linear", paper),
             half(f"Yours: {short(priority, 28)}", yours),
-            column(f"The paper's, after step {step}", Map(worst, before, 250, 320).draw(scene)),
+            column(
+                f"The paper's, after step {step}",
+                drawing.draw(scene, [int(worst.battery.argmin())]),
+            ),
         ]
         lead = yours.plans[-1].network.battery.min() - paper.plans[-1].network.battery.min()
         gap = f"{abs(lead):.1f} points {'above' if lead > 0 else 'below'}"
         verdict = f"Your lowest battery ends {gap if abs(lead) >= 0.05 else 'level with'}"
         verdict += (
-            f" the paper's, whose worst moment is on the map: terminal {worst.battery.argmin()} "
+            f" the paper's, whose worst moment is ringed: terminal {worst.battery.argmin()} "
             f"at {worst.battery.min():.0f}%."
         )
         return card({}, body, key([scene], ["left out", "junction"]), verdict)

@@ -81,6 +81,7 @@ class Map:
         frame: Frame | None = None,
     ) -> None:
         self.frame = frame or Frame(network.points, width, height, margin=24)
+        self.battery = battery  # whether the labels leave room for the levels
         self.labels = terminal_labels(self.frame, network, segments(avoid), battery)
 
     def draw(self, scene: Scene, ringed: Iterable[int] = ()) -> str:
@@ -103,7 +104,7 @@ class Map:
             hint = " ".join(label_text(network, j, scene.battery))
             parts.append(dot(at[j], scene.mark(j, radius), hint, class_=state, data_terminal=j))
         for label in self.labels:
-            name, level = label_text(network, label.point, scene.battery)
+            name, level = label_text(network, label.point, scene.battery and self.battery)
             words = tag("tspan", escape(name), font_weight=700, fill=INK)
             words += tag("tspan", level, dx=4, fill=MUTED) if level else ""
             x, y = np.add(at[label.point], [label.offset[0], 0.35 * size - label.offset[1]])
