@@ -32,10 +32,15 @@ def launch(folder: Path | None, jupyter_args: list[str]) -> int:
     print(f"The course is in {folder}", flush=True)
     if kept:
         print(f"Kept your {', '.join(kept)}. For a fresh copy, rename yours.", flush=True)
+    token = os.environ.get("JUPYTER_TOKEN")
+    if not token:
+        token = secrets.token_hex(24)
+        # JupyterLab prints only a token of its own making, and cannot open a browser everywhere.
+        print(f"If no browser opens, visit the address below with the token {token}\n", flush=True)
 
     with tempfile.TemporaryDirectory() as private:
         # In a file, because other users of this computer can read a command line.
-        Path(private, "jupyter_server_config.json").write_text(json.dumps(_config(folder)))
+        Path(private, "jupyter_server_config.json").write_text(json.dumps(_config(folder, token)))
         # The user's server settings are set aside; their theme and shortcuts are not.
         preferences = {
             "JUPYTERLAB_SETTINGS_DIR": str(Path(jupyter_config_dir(), "lab/user-settings"))
@@ -91,14 +96,14 @@ def _check_private(jupyter_args: list[str]) -> None:
             )
 
 
-def _config(folder: Path) -> dict[str, dict[str, object]]:
+def _config(folder: Path, token: str) -> dict[str, dict[str, object]]:
     return {
         "ServerApp": {
             "ip": "127.0.0.1",
             "root_dir": str(folder),
             "allow_root": True,  # in a container there is often no other user
         },
-        "IdentityProvider": {"token": os.environ.get("JUPYTER_TOKEN") or secrets.token_hex(24)},
+        "IdentityProvider": {"token": token},
         "LabApp": {
             "default_url": f"/lab/tree/{_FIRST_LESSON}",
             # The course works offline, so nothing should wait for the network.

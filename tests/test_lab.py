@@ -68,3 +68,4 @@ def test_the_server_is_private_whatever_jupyters_settings_say(tmp_path):
     with serving(command, tmp_path, tmp_path) as server:
         assert server["root_dir"] == str(tmp_path / "my course")
         assert_private_and_on_lesson_00(server)
+        assert server["token"] in (tmp_path / "server.log").read_text()  # or nobody could get in
