@@ -162,11 +162,12 @@ def grid(
     count = len(scenes)
     if not 1 <= count <= MAX_PANELS:
         raise InputError(f"There are {count} panels to draw; give from 1 to {MAX_PANELS}.")
+    first, entries = scenes[0], key(scenes) if with_key else {}
     if columns is None:
-        wordy = max(map(len, scenes[0].network.names)) > 3  # long names need larger panels
+        names = first.network.names
+        wordy = len(names) > 12 or max(map(len, names)) > 3  # such labels need larger panels
         columns = 2 if count == 4 else 3 if wordy or count in (3, 5, 6, 9) else 4
     columns = min(whole_number("columns", columns, 1), count)
-    first, entries = scenes[0], key(scenes) if with_key else {}
     width = float(np.clip(PAGE / columns - 10, 120, widest))
     height = _height(first.network, width, 1.1 if first.battery and width < 300 else 0.9)
     wrapped = [textwrap.wrap(t, int(width / 8), max_lines=3, placeholder="…") for t, _ in titles]
