@@ -5,8 +5,10 @@ import os
 import re
 import subprocess
 import sys
+import time
 import tomllib
 import zipfile
+from types import SimpleNamespace
 
 import matplotlib.pyplot as plt
 import nbformat
@@ -264,8 +266,14 @@ def test_grading_carries_on_past_what_is_broken(built, tmp_path):
     assert table.written_answer["e/é.IPYNB"] == "'=1+1 ?"
 
 
-def test_a_notebook_that_never_ends_is_killed_with_its_children(built, tmp_path):
+def test_a_notebook_that_never_ends_is_killed_with_its_children(built, tmp_path, monkeypatch):
     pids = tmp_path / ".pids"
+    pids.touch()
+
+    def monotonic():  # time is up once the notebook runs, however slowly this machine starts it
+        return 21 if pids.read_text() else 0
+
+    monkeypatch.setattr(grade, "time", SimpleNamespace(monotonic=monotonic, sleep=time.sleep))
     endless = f"""
 import os, subprocess, sys, time
 sleeper = [sys.executable, "-c", "import time; time.sleep(300)"]
