@@ -20,18 +20,17 @@ import numpy as np
 
 from .errors import Function, InputError, expect, explains_keywords, whole_number
 from .fst import FST
-from .interrupts import interruptibly
-from .network import Floats, Network
-from .plan import Plan
-from .rows import (
+from .modelling.constraints import (
     Constraints,
     Variable,
     check_expression,
     checked_rows,
-    explain_refusal,
     short,
     unconnected,
 )
+from .modelling.solvers import optimum
+from .network import Floats, Network
+from .plan import Plan
 from .settings import Settings
 from .step import PoolChoice, Step
 
@@ -55,21 +54,6 @@ __all__ = [
     "transition",
     "tree_rows",
 ]
-
-# HiGHS stops at a gap of 1e-4 unless told. Its heuristics and restarts cost more than they save
-# on these models.
-_HIGHS_OPTIONS = {
-    "mip_rel_gap": 0.0,
-    "mip_abs_gap": 0.0,
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_allow_restart": False,
-    "mip_detect_symmetry": False,
-    "threads": 1,
-}
 
 
 class Model(Step):
@@ -602,17 +586,7 @@ def solve(objective: cp.Expression, constraints: Constraints) -> float:
     >>> F.solve(F.length(model), [F.tree_rows(model), model.z[1] == 0])
     0.5
     """
-    problem, options = _problem(objective, constraints), dict(_HIGHS_OPTIONS)
-    try:
-        # problem.solve, in its three parts, so that an interrupted search sets no variable.
-        data, chain, inverse = problem.get_problem_data(cp.HIGHS)
-        raw = interruptibly(lambda: chain.solve_via_data(problem, data, solver_opts=options))
-        problem.unpack_results(raw, chain, inverse)
-    except cp.SolverError as error:
-        raise explain_refusal(problem, "HiGHS", error) from None
-    if problem.status != cp.OPTIMAL:
-        raise InputError(f"The problem is {problem.status}; check its constraints.")
-    return float(problem.value)
+    return optimum(_problem(objective, constraints))
 
 
 def cycles(fsts: Iterable[FST]) -> list[tuple[int, ...]]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,12 @@ class Network:
         The terminal that never runs down. Its level is 100, whatever is given.
     names : list, optional
         A name per terminal. By default, their numbers.
+    drain, charge : array of shape (n,), optional
+        Each terminal's own, in percentage points a step. Where one is NaN, the settings decide.
+    crs : str, optional
+        Where on Earth the plane of `points` lies, in any form that `pyproj.CRS` takes.
+    reading : optional
+        `load` puts here its account of what it read. Neither this nor `crs` counts in `==`.
 
     Raises
     ------
@@ -48,6 +54,10 @@ class Network:
     battery: Floats
     source: int
     names: tuple[str, ...]
+    drain: Floats | None = None
+    charge: Floats | None = None
+    crs: str | None = None
+    reading: Any = None
 
     @explains_keywords
     def __init__(
@@ -56,14 +66,21 @@ class Network:
         battery: ArrayLike | None = None,
         source: int = 0,
         names: Iterable[object] | None = None,
+        drain: ArrayLike | None = None,
+        charge: ArrayLike | None = None,
+        crs: str | None = None,
+        reading: Any = None,
     ) -> None:
         xy = _checked_points(points)
         source = whole_number("source", source, 0, len(xy) - 1)
         levels = _checked_battery(DEFAULT_BATTERY if battery is None else battery, len(xy))
         levels[source] = 100.0
         xy.flags.writeable = levels.flags.writeable = False
+        vars(self).update(points=xy, battery=levels, source=source, crs=crs, reading=reading)
         vars(self).update(
-            points=xy, battery=levels, source=source, names=_checked_names(names, len(xy))
+            names=_checked_names(names, len(xy)),
+            drain=_checked_rates("drain", drain, len(xy)),
+            charge=_checked_rates("charge", charge, len(xy)),
         )
 
     @property
@@ -95,7 +112,7 @@ class Network:
         >>> bl.example("triangle").with_battery(10).battery.tolist()
         [100.0, 10.0, 10.0]
         """
-        return Network(self.points, battery, self.source, self.names)
+        return replace(self, battery=battery)  # type: ignore[arg-type]
 
     def __len__(self) -> int:
         return len(self.points)
@@ -106,6 +123,8 @@ class Network:
             and (self.source, self.names) == (other.source, other.names)
             and np.array_equal(self.points, other.points)
             and np.array_equal(self.battery, other.battery)
+            and _same_rates(self.drain, other.drain)
+            and _same_rates(self.charge, other.charge)
         )
 
     def __hash__(self) -> int:
@@ -113,7 +132,7 @@ class Network:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Copies go through __init__, so that their arrays are read-only too.
-        return Network, (self.points, self.battery, self.source, self.names)
+        return Network, tuple(getattr(self, field.name) for field in fields(self))
 
     def __repr__(self) -> str:
         return f"<Network of {len(self)} terminal{'s' * (len(self) > 1)}, source {self.source}>"
@@ -199,6 +218,26 @@ def _checked_battery(battery: ArrayLike, n: int) -> Floats:
         j = int(np.argmin(sound))
         raise InputError(f"Terminal {j} has battery {levels[j]}; give a level from 0 to 100.")
     return levels
+
+
+def _checked_rates(name: str, given: ArrayLike | None, n: int) -> Floats | None:
+    if given is None:
+        return None
+    form = f"{n} numbers of at least 0, one per terminal"
+    rates = _numbers(name, given, form)
+    if rates.ndim == 0:
+        rates = np.full(n, rates)
+    if rates.shape != (n,):
+        raise InputError(f"{name} has shape {rates.shape}; give {form}.")
+    if (wrong := (rates < 0) | np.isinf(rates)).any():
+        j = int(np.argmax(wrong))
+        raise InputError(f"Terminal {j} has {name} {rates[j]}; give a finite number of at least 0.")
+    rates.flags.writeable = False
+    return None if np.isnan(rates).all() else rates
+
+
+def _same_rates(a: Floats | None, b: Floats | None) -> bool:
+    return a is b if a is None or b is None else np.array_equal(a, b, equal_nan=True)
 
 
 def _checked_names(names: Iterable[object] | None, n: int) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from .engines.own import OwnConstraints
 from .errors import explains_keywords, whole_number
 from .network import Floats, Network
 from .plan import Plan, edge_changes, segment_changes
-from .progress import progress_bar
+from .runtime.progress import progress_bar
 from .settings import Settings
 from .step import PoolChoice, Step
 

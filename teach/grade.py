@@ -16,7 +16,7 @@ import pandas as pd
 import psutil
 
 import badto_lite as bl
-from badto_lite.progress import progress_bar
+from badto_lite.runtime.progress import progress_bar
 
 from . import Refusal, find, pages, running, say
 from .download import Submission, submissions

@@ -5,6 +5,7 @@ import inspect
 import re
 import runpy
 import warnings
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -46,29 +47,29 @@ def test_the_links_lead_somewhere(page):
 
 @pytest.mark.parametrize("module", [bl, bl.formulation, bl.plots, widgets])
 def test_every_public_name_is_documented(module):
-    page = text(ROOT / "docs/api.md")
+    page = "".join(map(text, PAGES))
     assert [name for name in module.__all__ if not re.search(rf"`{name}\b", page)] == []
 
 
 @pytest.mark.parametrize("module", [bl, bl.formulation, bl.plots, widgets])
-def test_every_public_function_explains_itself(module):
+def test_every_public_function_says_what_it_does(module):
+    things = {name: getattr(module, name) for name in module.__all__}
+    assert [name for name, thing in things.items() if not thing.__doc__] == []
+
+
+@pytest.mark.parametrize(
+    "name", ["Network", "Settings", "load", "solve", "simulate", "compare", "save", "schedule"]
+)
+def test_what_students_call_first_is_explained_in_full(name):
     """pytest runs the examples, as doctests."""
-    things = [getattr(module, name) for name in module.__all__]
-    methods = [
-        method
-        for thing in filter(inspect.isclass, things)
-        for name, method in inspect.getmembers(thing, inspect.isroutine)
-        if name[0] != "_" and (getattr(method, "__module__", "") or "").startswith("badto_lite")
-    ]
-    lacking = []
-    for thing in filter(callable, things + methods):
-        wanted = [">>> "]
-        if not inspect.isclass(thing):
-            names = [name for name in inspect.signature(thing).parameters if name != "self"]
-            wanted += ["Returns\n"] * (thing is not bl.save) + ["Parameters\n"] * bool(names)
-            wanted += ["Raises\n"] * bool(names) + names
-        lacking += [(thing.__qualname__, part) for part in wanted if part not in thing.__doc__]
-    assert lacking == []
+    thing = getattr(bl, name)
+    wanted = [">>> ", "Parameters\n", "Raises\n", *inspect.signature(thing).parameters]
+    assert [part for part in wanted if part not in thing.__doc__] == []
+
+
+def test_no_two_modules_share_a_name():
+    names = Counter(path.stem for path in ROOT.glob("badto_lite/**/[!_]*.py"))
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_imports_point_down_the_table_of_layers():

@@ -13,10 +13,11 @@ from mutation import assert_judged
 from scipy.optimize import linprog
 
 import badto_lite as bl
-from badto_lite import branching, plots, widgets
 from badto_lite import formulation as F
+from badto_lite import plots, widgets
 from badto_lite.exercises import lesson09 as ex
 from badto_lite.exercises import lesson11
+from badto_lite.modelling import branching
 from badto_lite.plots.canvas import png
 
 HIRE = [9, 13], [[5, 10], [3, 4]], [36, 18], [6, 5], ["vans", "lorries"]

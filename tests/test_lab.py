@@ -8,7 +8,7 @@ import pytest
 from serving import assert_private_and_on_lesson_00, serving
 
 import badto_lite as bl
-from badto_lite import copies, lab
+from badto_lite.cli import copies, lab
 
 ROOT = Path(__file__).resolve().parents[1]
 LESSON = "03_budget.ipynb"

@@ -159,7 +159,9 @@ def test_a_run_says_what_it_is_doing_and_how_it_ended(monkeypatch, no_figure):
         return bl.simulate(*arguments, time_limit=0)
 
     widget, said = widgets.site_explorer(bl.random_network(20, 1)), []
-    monkeypatch.setattr("badto_lite.progress.tqdm", lambda *a, **k: tqdm(*a, **k | {"delay": 0}))
+    monkeypatch.setattr(
+        "badto_lite.runtime.progress.tqdm", lambda *a, **k: tqdm(*a, **k | {"delay": 0})
+    )
     monkeypatch.setattr(site, "simulate", hurried)
     widget._status.observe(lambda change: said.append(change.new), "value")
     move(widget, seconds=7)

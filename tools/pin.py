@@ -40,7 +40,7 @@ def resolve(*options: str) -> list[str]:
     done = subprocess.run(
         [*uv, "--no-header", "--no-annotate", *options],
         cwd=ROOT,
-        env=os.environ | {"MACOSX_DEPLOYMENT_TARGET": "13.0"},
+        env=os.environ | {"MACOSX_DEPLOYMENT_TARGET": "14.0"},  # pyproj on Apple silicon
         capture_output=True,
         text=True,
     )

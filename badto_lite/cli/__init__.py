@@ -62,7 +62,7 @@ def _dispatch(words: list[str]) -> int:
     parser = arguments.parser()
     if words[:1] == ["lab"] and not {"-h", "--help"} & set(words):
         folder, jupyter_args = arguments.folder_and_jupyter_args(words[1:])
-        from .. import lab  # only this command needs it
+        from . import lab  # only this command needs it
 
         return lab.launch(folder, jupyter_args)
     options = parser.parse_args(words)

@@ -6,6 +6,7 @@ import warnings
 import pandas as pd
 
 from ..engines import solve
+from ..engines.trees import spanning_tree
 from ..errors import Notice
 from ..files.document import shown
 from ..plan import Plan
@@ -13,7 +14,6 @@ from ..settings import Settings
 from ..simulation import Run
 from ..step import PoolChoice, Step, length_unit
 from ..studies import Comparison
-from ..trees import spanning_tree
 
 _ADVICE_SECONDS = 3.0
 

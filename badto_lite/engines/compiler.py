@@ -25,7 +25,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..geometry.width import joined, least_fill, narrowest
-from ..progress import progress_bar
+from ..runtime.progress import progress_bar
 
 Ints = NDArray[np.intp]
 Groups = tuple[int, ...]  # a bit mask of terminals for each joined group, in sorted order

@@ -8,12 +8,12 @@ import numpy as np
 
 from .. import formulation as F
 from ..errors import InputError
+from ..modelling.solvers import checked_solver, run_solver
 from ..step import Step, is_valid, objective, prices
 from .cuts import Cuts, violated_cuts
 from .greedy import best_salvage
 from .interface import Answer
 from .own import OwnConstraints, own_rows
-from .solvers import checked_solver, run_solver
 
 # Solvers' tolerances are absolute, near 1e-6. Objectives this close cannot be told apart.
 TOLERANCE = 1e-5

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..errors import InputError, notify
 from ..formulation import Model
-from ..rows import Constraints, Variable, checked_rows, flat, unconnected
+from ..modelling.constraints import Constraints, Variable, checked_rows, flat, unconnected
 
 OwnConstraints = Callable[[Model], Any]
 

@@ -8,6 +8,10 @@ ex.angle.solution()
 progress()                  # what you have passed, in every lesson
 """
 
+from ..runtime.folders import COURSE
 from .record import progress
 
 __all__ = ["progress"]
+
+# The exercises themselves are content, and lie beside the notebooks.
+__path__.append(str(COURSE / "exercises"))

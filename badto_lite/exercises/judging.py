@@ -19,8 +19,8 @@ from .. import formulation as F
 from ..engines import solve
 from ..fst import FST, reached
 from ..fst import covered_by as terminals_of
+from ..modelling.constraints import flat
 from ..network import Floats, Network
-from ..rows import flat
 from ..settings import Settings
 from .exercise import Wrong
 

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from IPython.core.getipython import get_ipython
 
+from ..runtime.folders import COURSE
 from .feedback import LOOKS, box
 
 FILE, VERSION = "badto-progress.jsonl", 1
@@ -91,7 +92,7 @@ def note_pass(name: str) -> None:
 def _course() -> dict[str, list[str]]:
     """Each lesson's exercises, in the order of its module."""
     course = {}
-    for found in pkgutil.iter_modules([str(Path(__file__).parent)]):
+    for found in pkgutil.iter_modules([str(COURSE / "exercises")]):
         if (number := found.name.removeprefix("lesson")).isdecimal():
             module = importlib.import_module(f"{__package__}.{found.name}")
             course[number] = [name for name in vars(module) if name in module.__all__]

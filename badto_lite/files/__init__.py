@@ -14,9 +14,9 @@ import pandas as pd
 from ..errors import InputError, Notice, one_of, whole_number
 from ..fst import Pool
 from ..network import Network
-from . import foreign, geosteiner, maps, orlib, rows, sheets, terminals, tsplib
-from .columns import Columns, checked_columns
+from . import cells, features, foreign, geosteiner, orlib, sheets, terminals, tsplib
 from .document import Document, Source
+from .fields import Columns, checked_columns
 
 __all__ = ["example", "example_path", "load", "read_fsts"]
 
@@ -87,7 +87,7 @@ def load(
             if value is not None and name not in options:
                 raise document.error(f"the {name} option is only for {homes[name]}; leave it out.")
 
-    def of_table(grid: rows.Grid, *options: str) -> Network:
+    def of_table(grid: cells.Grid, *options: str) -> Network:
         only("columns", *options)
         return terminals.read(document, grid, chosen)
 
@@ -95,14 +95,14 @@ def load(
         foreign.refuse_known(document)
     if isinstance(source, pd.DataFrame):
         network = of_table(sheets.of_frame(source))
-    elif maps.layers(document):
-        network = of_table(maps.of_kmz(document))
+    elif features.layers(document):
+        network = of_table(features.of_kmz(document))
     elif document.members:
         network = of_table(sheets.of_workbook(document, sheet), "sheet")
-    elif maps.is_xml(document):
-        network = of_table(maps.of_xml(document))
-    elif maps.is_json(document):
-        network = of_table(maps.of_json(document))
+    elif features.is_xml(document):
+        network = of_table(features.of_xml(document))
+    elif features.is_json(document):
+        network = of_table(features.of_json(document))
     elif geosteiner.recognises(document):
         only()
         network = document.network(geosteiner.read(document)[0])
@@ -114,7 +114,7 @@ def load(
         network = orlib.read(document, problem)
     else:
         foreign.refuse_settings(document)
-        network = of_table(rows.of_text(document, chosen))
+        network = of_table(cells.of_text(document, chosen))
     document.tell_notices()
     return network
 

@@ -3,8 +3,8 @@
 import re
 
 from . import angles, headings, numerals
+from .cells import Row
 from .document import shown
-from .rows import Row
 from .table import Table
 
 _AXES = {"ns": "lat", "ew": "lon"}

@@ -5,8 +5,8 @@ from collections import Counter
 from dataclasses import replace
 
 from . import headings, wkt
+from .cells import COMMENT, MAX_ROWS, Chosen, Grid, Row
 from .document import Document
-from .rows import COMMENT, MAX_ROWS, Chosen, Grid, Row
 
 
 def header_and_terminals(

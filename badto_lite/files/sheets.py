@@ -12,9 +12,9 @@ from typing import Any
 import pandas as pd
 
 from . import headings
+from .cells import COMMENT, MAX_ROWS, Grid, Row
 from .document import MAX_BYTES, Document, shown
 from .numerals import Typed
-from .rows import COMMENT, MAX_ROWS, Grid, Row
 
 _MAX_UNPACKED = 4 * MAX_BYTES
 

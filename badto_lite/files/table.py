@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 from ..errors import InputError
 from . import angles, numerals, wkt
+from .cells import Chosen, Grid, Row
 from .document import Document, shown
-from .rows import Chosen, Grid, Row
 
 Roles = dict[str, int]  # the column of each; two coordinates may share one, in this order
 

@@ -5,11 +5,11 @@ import re
 
 from ..network import DEFAULT_BATTERY, Network
 from . import coordinates, headings, numerals
-from .columns import find_roles
+from .cells import Chosen, Grid
 from .document import Document, shown
+from .fields import find_roles
 from .header import header_and_terminals
 from .names import unescape
-from .rows import Chosen, Grid
 from .table import Table
 
 _YES = {"1", "1.0", "1,0", "true", "yes", "y", "x", "*", "✓", "source", "wahr", "vrai"}

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..network import Floats
 from .graphs import Complexes, Ints
-from .site import Site
+from .terrain import Site
 
 SIXTY = np.pi / 3
 SIDE = np.array([[1], [-1]])  # a row for the first child and a row for the second

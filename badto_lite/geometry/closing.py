@@ -9,7 +9,7 @@ from ..network import Floats, Network
 from .branches import TURN, Branches, along, wrap
 from .graphs import Bools, Complexes, Ints
 from .rivals import Rivals
-from .site import SHORTEST_EDGE, TIE, Site, shortest_per_set
+from .terrain import SHORTEST_EDGE, TIE, Site, shortest_per_set
 
 
 class Closed(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from ..network import Floats
 from .branches import SIDE, SIXTY, TURN, Branches, along, wrap
 from .graphs import Ints
-from .site import SHORTEST_EDGE, TIE, Site
+from .terrain import SHORTEST_EDGE, TIE, Site
 
 BLOCK = 64  # branches that look for partners together
 PARTNERS = 768  # tried at once; more would wake BLAS's threads, at a loss

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..network import Floats
 from .branches import SIXTY, TURN, Branches, along
-from .site import TIE, Site
+from .terrain import TIE, Site
 
 WITNESSES = 4  # terminals near the junction that are asked for a short cut
 

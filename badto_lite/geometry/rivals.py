@@ -4,7 +4,7 @@ import numpy as np
 
 from ..network import Floats
 from .graphs import Ints
-from .site import Site, shortest_per_set
+from .terrain import Site, shortest_per_set
 
 BLOCK = 1000  # FSTs looked up at once: tight clusters make enough of them to fill a gigabyte
 

@@ -26,13 +26,13 @@ import numpy as np
 
 from ..fst import FST
 from ..network import Network
-from ..progress import progress_bar
+from ..runtime.progress import progress_bar
 from .branches import Branches
 from .closing import Closed, best_fsts, close
 from .pairing import join, promising_pairs
 from .pruning import short_cut_test, wedge_test
 from .rivals import Rivals
-from .site import Site
+from .terrain import Site
 
 # Ties let branches multiply. These counts bound the memory and the time alike on every machine.
 MAX_BRANCHES = 30_000  # in one generation

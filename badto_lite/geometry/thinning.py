@@ -10,8 +10,8 @@ from scipy.spatial import Delaunay, QhullError
 from ..fst import FST, Pool
 from ..network import Network
 from .branches import TURN, along
-from .site import SHORTEST_EDGE, Site
 from .steiner import by_size
+from .terrain import SHORTEST_EDGE, Site
 from .width import joined, least_degree
 
 WIDTH = 5  # one more makes a diagram about five times as large

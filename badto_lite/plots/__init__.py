@@ -5,12 +5,12 @@ coordinates, so you can draw over them. Names and titles are always plain text, 
 """
 
 from . import display
-from .andor import diagram
 from .charts import batteries, bound, frontier, minimum, spread, timeline
-from .construction import melzak
+from .lessons.andor import diagram
+from .lessons.construction import melzak
+from .lessons.relaxation import fractions, region
+from .lessons.route import route
 from .maps import gallery, network, overview, panels, plan, steps
-from .relaxation import fractions, region
-from .route import route
 
 __all__ = [
     "batteries",

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..engines import TIME_LIMIT, Planner, verified
 from ..errors import InputError, explains_keywords, notify, whole_number
 from ..network import Floats, Network
-from ..progress import progress_bar
+from ..runtime.progress import progress_bar
 from ..settings import Settings
 from ..simulation import Run, recharged
 from ..step import PoolChoice, Step

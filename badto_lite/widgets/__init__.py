@@ -4,18 +4,18 @@ The pictures are SVG, drawn in Python and swapped in whole, so they neither flic
 network connection. An error in a callback appears in the widget as a sentence.
 """
 
-from .branching import search_explorer
 from .comparison import comparison_player
 from .depots import depot_picker
 from .editor import tree_editor
 from .ledger import overlap_ledger
 from .loop import player, policy_explorer, run_explorer
 from .multiplier import multiplier_explorer
+from .nodes import search_explorer
+from .picking import budget_explorer, cut_player, fst_picker
 from .planning import column_explorer
 from .prices import price_explorer
 from .rewards import reward_explorer
 from .site import site_explorer
-from .trees import budget_explorer, cut_player, fst_picker
 
 __all__ = [
     "budget_explorer",

@@ -9,13 +9,13 @@ import ipywidgets as w
 import networkx as nx
 import numpy as np
 
+from ..engines.trees import spanning_tree
 from ..fst import Segment
 from ..plan import Plan, Tree
 from ..plots.charts import check_runs
 from ..plots.maps import step_scene
 from ..plots.style import short
 from ..simulation import Run
-from ..trees import spanning_tree
 from .card import card, column, stats
 from .loop import changes_by_step, changing_key, used
 from .panel import Panel, step_slider

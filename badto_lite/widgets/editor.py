@@ -8,11 +8,11 @@ import ipywidgets as w
 import numpy as np
 import traitlets
 
+from ..engines.trees import spanning_tree, steiner_tree
 from ..errors import InputError, whole_number
 from ..network import DEFAULT_BATTERY, Network, check_network
 from ..plots.layout import Frame
 from ..plots.scene import key, shape
-from ..trees import spanning_tree, steiner_tree
 from .card import card, column
 from .panel import Panel, asset
 from .svg import HEIGHT, Map

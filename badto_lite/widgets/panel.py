@@ -14,9 +14,9 @@ import anywidget
 import ipywidgets as w
 from IPython.core.getipython import get_ipython
 
+from ..engines.trees import spanning_tree
 from ..errors import InputError, Notice
 from ..step import Step
-from ..trees import spanning_tree
 from .svg import round_step, tag
 
 BEFORE_8 = int(w.__version__.split(".")[0]) < 8  # as on Colab

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, non_negative
-from ..plots.andor import FILLS, Part, parts, tree_places
+from ..plots.lessons.andor import FILLS, Part, parts, tree_places
 from ..plots.scene import Key
 from ..plots.style import BLUE, FAINT, GREEN, VERMILION, Stroke
 from . import svg
-from .branching import node_box
 from .card import card
+from .nodes import node_box
 from .panel import Panel, slider
 
 TAKEN = Stroke("the cheapest tree at this price", GREEN, 3.5)

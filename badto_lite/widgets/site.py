@@ -13,6 +13,7 @@ import ipywidgets as w
 import traitlets
 
 from ..engines.diagram import quick_kind
+from ..engines.trees import spanning_tree
 from ..errors import notify
 from ..export import to_bytes
 from ..files import example, load
@@ -24,7 +25,6 @@ from ..plots.style import short
 from ..settings import PRIORITIES, Settings
 from ..simulation import Run, simulate
 from ..step import Step
-from ..trees import spanning_tree
 from .card import card
 from .job import Job
 from .loop import STEPS, step_card, used

@@ -1,0 +1,1 @@
+"""Tools for any CVXPY model. Nothing here knows of batteries."""

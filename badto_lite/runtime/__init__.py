@@ -1,0 +1,1 @@
+"""What long work needs: to show its progress, and to stop when it is told."""
