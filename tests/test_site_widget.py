@@ -18,10 +18,10 @@ import pandas as pd
 import pytest
 from lab import NARROW, find_browser, jupyter_lab
 from test_widgets import Shown, ends, move
-from tqdm import tqdm
 
 import badto_lite as bl
 from badto_lite import widgets
+from badto_lite.runtime.progress import progress_bar
 from badto_lite.widgets import site
 from badto_lite.widgets.job import Job
 
@@ -159,15 +159,12 @@ def test_a_run_says_what_it_is_doing_and_how_it_ended(monkeypatch, no_figure):
         return bl.simulate(*arguments, time_limit=0)
 
     widget, said = widgets.site_explorer(bl.random_network(20, 1)), []
-    monkeypatch.setattr(
-        "badto_lite.runtime.progress.tqdm", lambda *a, **k: tqdm(*a, **k | {"delay": 0})
-    )
     monkeypatch.setattr(site, "simulate", hurried)
     widget._status.observe(lambda change: said.append(change.new), "value")
     move(widget, seconds=7)
     widget.start.click()
     assert "Running 30 steps on 20 terminals" in said[0]
-    assert any("Steps: 0 of 30" in line for line in said) and said[-1] == ""
+    assert any("Steps: 1 of 30" in line for line in said) and said[-1] == ""
     assert "not proven optimal" in widget.message.value
 
     monkeypatch.setattr(site, "simulate", lambda *a, **k: bl.Settings(budget=-1))
@@ -180,7 +177,7 @@ def test_stop_ends_a_run_that_would_never_end(monkeypatch, no_figure):
 
     def endless(*arguments, **options):
         workers.append(threading.current_thread())
-        while True:
+        for _ in progress_bar("Steps", count()):
             time.sleep(0.001)
 
     widget = widgets.site_explorer(SMALL)
@@ -201,22 +198,6 @@ def test_stop_ends_a_run_that_would_never_end(monkeypatch, no_figure):
     press(widget.start)
     wait_until(lambda: not widget.start.disabled)
     assert widget.run == bl.simulate(SMALL) and widget.message.value == ""
-
-
-def test_a_stop_while_a_bar_is_drawn_leaves_later_bars_free_to_draw():
-    def work():
-        for _ in tqdm(count(), desc="Steps", mininterval=0, disable=False):
-            pass
-
-    job = Job(work, lambda said: "0 so far" in said or job.stopped or job.stop())
-    worker = threading.Thread(target=job.run, daemon=True)
-    worker.start()
-    worker.join(60)
-    with pytest.raises(KeyboardInterrupt):
-        job.result()
-    for lock in tqdm.get_lock().locks:
-        assert lock.acquire(timeout=5)
-        lock.release()
 
 
 def test_a_job_keeps_its_own_notices_and_leaves_others_alone():

@@ -1,18 +1,16 @@
 """Long work that leaves the kernel free to hear a Stop button."""
 
-import ctypes
-import io
-import re
-import sys
 import threading
+import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stderr, suppress
+from contextlib import contextmanager
 from typing import Any
 
-from tqdm import tqdm
-
 from ..errors import Notice, notify
+from ..runtime.progress import checkpoint, watched
+
+PAUSE = 0.1  # seconds between reports, each of which is a message to the browser
 
 
 class Job:
@@ -20,39 +18,33 @@ class Job:
 
     def __init__(self, work: Callable[[], Any], report: Callable[[str], None]) -> None:
         self._work, self._report = work, report
-        self._lock = threading.Lock()
-        self._worker: int | None = None  # the thread, for as long as it may be interrupted
+        self._stop = threading.Event()
+        self._reported = "", 0.0  # the latest report's label and time
         self._notices: list[str] = []
         self._value: Any = None
         self._error: BaseException | None = None
-        self.stopped = False
+
+    @property
+    def stopped(self) -> bool:
+        return self._stop.is_set()
 
     def run(self) -> None:
         """Do the work in this thread, and keep whatever comes of it for `result`."""
-        with redirect_stderr(_Progress(self._report)), self._keeping_notices():
+        with watched(self._count, self._stop), self._keeping_notices():
             try:
-                try:
-                    self._worker = threading.get_ident()
-                    if not self.stopped:
-                        self._value = self._work()
-                finally:
-                    with self._lock:
-                        self._worker = None
+                checkpoint()
+                self._value = self._work()
             except (Exception, KeyboardInterrupt) as error:
-                self._worker, self._error = None, error
-                _release_progress_bars()
+                self._error = error
 
     def stop(self) -> None:
-        """Raise KeyboardInterrupt in the work, which the library meets as it meets Ctrl-C."""
-        with self._lock:
-            self.stopped = True
-            if self._worker is not None:
-                # Signals reach only the main thread. This is CPython's way to reach another.
-                thread, interrupt = (
-                    ctypes.c_ulong(self._worker),
-                    ctypes.py_object(KeyboardInterrupt),
-                )
-                ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, interrupt)
+        """End the work at its next checkpoint, where it raises KeyboardInterrupt."""
+        self._stop.set()
+
+    def _count(self, label: str, done: int, total: int | None) -> None:
+        if label != self._reported[0] or time.monotonic() > self._reported[1] + PAUSE:
+            self._reported = label, time.monotonic()
+            self._report(f"{label}: {done} " + ("so far." if total is None else f"of {total}."))
 
     def result(self) -> Any:
         """Issue the work's notices, and then raise its error or return its value."""
@@ -77,28 +69,3 @@ class Job:
             warnings.simplefilter("always", Notice)
             warnings.showwarning = route  # type: ignore[assignment]
             yield
-
-
-def _release_progress_bars() -> None:
-    """tqdm keeps its locks if it is stopped while it draws, and every later bar would wait."""
-    for lock in getattr(tqdm.get_lock(), "locks", []):
-        with suppress(RuntimeError, AssertionError):  # how they say that we do not hold them
-            while True:
-                lock.release()
-
-
-class _Progress(io.StringIO):
-    """Stands in for stderr, and passes on the count from each line of a progress bar."""
-
-    def __init__(self, report: Callable[[str], None]) -> None:
-        super().__init__()
-        self._report, self._thread, self._stderr = report, threading.current_thread(), sys.stderr
-
-    def write(self, line: str) -> int:
-        if threading.current_thread() is not self._thread:
-            return self._stderr.write(line)
-        if found := re.search(r"(\w[^:]*):.*?(\d+)/(\d+)", line):
-            self._report("{}: {} of {}.".format(*found.groups()))
-        elif found := re.search(r"(\w[^:]*): (\d+)it", line):  # a bar with no known end
-            self._report("{}: {} so far.".format(*found.groups()))
-        return len(line)

@@ -1,18 +1,15 @@
 """What every widget is made of: labelled controls, a Reset button, a view and a message line."""
 
-import gc
 import math
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
 from html import escape
 from importlib.resources import files
 from typing import Any
 
 import anywidget
 import ipywidgets as w
-from IPython.core.getipython import get_ipython
 
 from ..engines.trees import spanning_tree
 from ..errors import InputError, Notice
@@ -26,14 +23,6 @@ _DECADE = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8)
 def asset(name: str) -> str:
     """The text of a file that lies beside this module."""
     return files(__package__).joinpath(name).read_text(encoding="utf-8")
-
-
-@cache
-def _shorten_pauses() -> None:
-    """Spare the garbage collector the imported libraries, which cost it 0.1 s under a slider."""
-    if hasattr(get_ipython(), "kernel"):
-        gc.collect()
-        gc.freeze()
 
 
 class _Names(anywidget.AnyWidget):
@@ -80,7 +69,6 @@ class Panel(w.VBox):
         for control in controls.values():
             control.observe(self._refresh, "value")
         self.reset.on_click(self._reset)
-        _shorten_pauses()
         self._refresh()
 
     def _refresh(self, _: Any = None) -> None:
