@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from ..network import Floats
-from . import angles, compass, headings, systems
-from .projection import from_mercator, to_metres
+from . import angles, compass, headings, systems, zones
+from .projection import to_metres
 from .table import Table
 
 LON_FIRST, LAT_FIRST = {"x": "lon", "y": "lat"}, {"x": "lat", "y": "lon"}
@@ -14,10 +14,11 @@ LON_FIRST, LAT_FIRST = {"x": "lon", "y": "lat"}, {"x": "lat", "y": "lon"}
 
 def points(table: Table) -> list[tuple[float, float]]:
     """The terminals on a plane."""
-    system = systems.code(table)
+    system = zones.code(table)
     if "x" in table.roles and not table.is_settled:
-        if system in systems.MERCATOR:
-            lon, lat = from_mercator(table.numbers("x"), table.numbers("y"))
+        if system in zones.MERCATOR:
+            xy = np.column_stack([table.numbers("x"), table.numbers("y")])
+            lon, lat = systems.to_degrees("EPSG:3857", xy).T
             return to_metres(table.document, lon, lat)
         table.rename(_as_degrees(table, system))
     compass.apply(table)
@@ -27,7 +28,9 @@ def points(table: Table) -> list[tuple[float, float]]:
         flat = to_metres(table.document, xy[:, 0].tolist(), xy[:, 1].tolist())
     else:
         flat = [(x, y) for x, y in xy.tolist()]
-        systems.check_zones(table, xy)
+        zones.check_zones(table, xy)
+        if system and (crs := systems.named(system)) and crs.is_projected:
+            table.document.crs = crs.to_string()
         _doubt_the_plane(table, xy)
     _doubt_strays(table, xy, np.array(flat))
     return flat
@@ -47,7 +50,7 @@ def _as_degrees(table: Table, system: str) -> dict[str, str]:
     is_whole = all(re.fullmatch(r"[-+]?\d+", cell) for role in "xy" for cell in table.cells[role])
     is_xy = not table.has_shapes and headings.words(table.heading("x")) in (["xy"], ["x", "y"])
     if system:
-        is_plane = not systems.is_geographic(system, is_large)
+        is_plane = not zones.is_geographic(system, is_large)
     else:
         is_plane = table.is_pair and (is_large or is_xy or (is_whole and not table.is_map))
     if is_plane:

@@ -42,6 +42,7 @@ class Document:
     data: bytes = b""
     notices: list[str] = field(default_factory=list)
     source_terminal: int | str | None = None  # the user's choice, which overrules the file's
+    crs: str | None = None
 
     @classmethod
     def read(cls, source: Source) -> "Document":
@@ -172,11 +173,12 @@ class Document:
         if battery is None:
             self.notice(f"there is no battery column, so batteries start at {DEFAULT_BATTERY:g} %.")
         try:
-            network = Network(points, battery, source, names)
+            network = Network(points, battery, source, names, crs=self.crs)
             if self.source_terminal is None:
                 return network
             # From the file's levels again, so that the former source keeps its own.
-            return Network(points, battery, _terminal(network, self.source_terminal), names)
+            source = _terminal(network, self.source_terminal)
+            return Network(points, battery, source, names, crs=self.crs)
         except InputError as error:
             raise self.error(str(error)) from None
 

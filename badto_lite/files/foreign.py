@@ -119,6 +119,8 @@ def xml_error(document: Document, root: str) -> InputError:
 
 def json_error(document: Document, top: dict[str, Any]) -> InputError:
     """The error for JSON that is no map."""
+    if top.get("format") == "badto-run":
+        return _error(document, "a saved run", "open it with bl.load_run")
     known = (_JSON[key] for key in _JSON if key in top)
     return _error(document, *next(known, ("JSON, but not GeoJSON", _PANDAS)))
 
