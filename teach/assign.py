@@ -1,6 +1,7 @@
 """From each master notebook, Otter makes a student's notebook and an autograder."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -68,6 +69,8 @@ def _build(master: Path, wheel: Path, check: bool) -> tuple[Path, Path]:
 
 def _run(what: str, folder: Path, *module: str) -> None:
     command = [sys.executable, "-X", "utf8", "-m", *module]
-    done = subprocess.run(command, cwd=folder, capture_output=True)
+    path = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(ROOT)]))
+    variables = os.environ | {"PYTHONPATH": path}  # so that Otter's kernel finds the library
+    done = subprocess.run(command, cwd=folder, env=variables, capture_output=True)
     if done.returncode:
         raise Refusal(f"{what} could not be built:\n{done.stderr.decode(errors='replace')}")

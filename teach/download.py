@@ -21,7 +21,8 @@ MAX_BYTES = 100_000_000  # for one file, and for all that is read from one stude
 MAX_DEPTH = 3  # zips within zips
 
 # Moodle: Full Name_PARTICIPANT_assignsubmission_file, as a folder or before the file's name.
-_MOODLE = re.compile(r".*?_(?P<id>\d+)_assignsubmission_[a-z]+")
+# For a group's submission it is the group's name and number.
+_MOODLE = re.compile(r"(?P<name>.*?)_(?P<id>\d+)_assignsubmission_[a-z]+")
 # Canvas: name_[LATE_]USER_UPLOAD_file, or name_USER_text.html for a text entry.
 _CANVAS = re.compile(
     r"(?:.*?_)??(?P<late>(?:LATE|late)_)?(?P<id>(?<=_)\d+|anon_[A-Za-z0-9]{5})"
@@ -42,6 +43,12 @@ class Owner(NamedTuple):
     prefix: str  # what the LMS put before the student's own name for the file
     upload: int = 0  # Canvas numbers uploads in the order they came
     late: bool = False
+
+    @property
+    def moodle_name(self) -> str | None:
+        """The student's or the group's name, if it is Moodle that named the file."""
+        found = _MOODLE.match(self.prefix)
+        return found["name"] if found else None
 
 
 class File(NamedTuple):
@@ -223,4 +230,11 @@ def _is_read(name: str) -> bool:
 
 
 def _is_litter(name: str) -> bool:
-    return any(re.match(r"\.[^.]", part) or part.lower() in _LITTER for part in name.split("/"))
+    """Whether an operating system or an editor left this file, and no student handed it in."""
+    for part in name.split("/"):
+        # A student's name may begin with a full stop. Moodle leaves no _ in it, as macOS's ._ has.
+        student = (found := _MOODLE.match(part)) and "_" not in found["name"]
+        notebook = _NOTEBOOK.search(part) and not part.startswith(("._", ".~"))
+        if part.lower() in _LITTER or (re.match(r"\.[^.]", part) and not (student or notebook)):
+            return True
+    return False

@@ -6,6 +6,7 @@ import io
 import json
 import os
 import re
+import unicodedata
 import zipfile
 from collections import Counter, defaultdict
 from pathlib import Path
@@ -34,6 +35,7 @@ class Student(NamedTuple):
     id: str
     name: str
     cells: list[str]
+    groups: list[str] | None = None  # in Moodle's worksheet, the cells that may name their group
 
 
 def gradebook(
@@ -60,11 +62,9 @@ def gradebook(
             "the LMS and export again, or pass --scale."
         )
 
-    handed_in = defaultdict(list)
-    for row in rows:
-        handed_in[row.get("lms_id")].append(row)
+    lists: dict[str, list[str]] = defaultdict(list)
+    handed_in, filled = _match(rows, students, lists), 0
     enrolled = Counter(student.id for student in students)
-    lists, filled = defaultdict(list), 0
     for student in students:
         theirs, who = handed_in[student.id], f"{student.name} ({student.id})"
         if reason := _obstacle(theirs, enrolled[student.id]):
@@ -80,9 +80,13 @@ def gradebook(
         filled += 1
         if "note" in row:
             lists["Filled in, with a note"].append(f"{who}: {row['note']}")
-    for row in rows:
-        if row.get("lms_id") not in enrolled:
-            lists["Unmatched; type the student's id in the LMS under lms_id"].append(row["file"])
+        if "group" in row:
+            lists["Filled in from their group's submission"].append(f"{who}: {row['group']}")
+        if "page" not in row and "feedback" in row:
+            apart = (
+                "Filled in, but the LMS cannot tell whose the feedback is; send it from by-hand/"
+            )
+            lists[apart].append(f"{who}: row-{row['line']}.html")
 
     text = io.StringIO(newline="")
     csv.writer(text, delimiter=sheet.delimiter).writerows(sheet.rows)
@@ -96,6 +100,64 @@ def gradebook(
     if _pack_feedback(rows, pages.folder(table), handback):
         say(f"The feedback pages, with the written marks and your comments, are in {handback}.")
     return dict(lists)
+
+
+def _match(
+    rows: list[Row], students: list[Student], lists: dict[str, list[str]]
+) -> dict[str, list[Row]]:
+    """The rows of each student, by id. A row that is nobody's for certain is added to `lists`.
+
+    Moodle numbers groups apart from students, and names their files alike. So a number alone
+    proves nothing, and the name in the file's must agree. A row gains its "group", if it is one's,
+    and the name of its "page", if the LMS would hand that to the right students.
+    """
+    handed_in, by_id = defaultdict(list), {student.id: student for student in students}
+    from_moodle = any(student.groups is not None for student in students)
+    owners = [owner_of(row["file"]) for row in rows]
+    # With anonymous marking every file has the same word for a name, as no two groups have.
+    numbers = Counter(name for name, _ in {(o.moodle_name, o.id) for o in owners if o})
+    for row, owner in zip(rows, owners, strict=True):
+        student = by_id.get(row.get("lms_id", ""))
+        theirs = [student] if student else []
+        if owner and owner.id == row.get("lms_id"):  # any other id was typed, and is trusted
+            name = owner.moodle_name
+            if from_moodle != (name is not None):
+                theirs = []
+            elif name is not None and (members := _members(students, name)):
+                theirs, row["group"] = members, name
+            elif name is not None and student and numbers[name] < 2 and not _named(student, name):
+                theirs = []
+            if theirs:
+                row["page"] = pages.file_name(row["file"], owner)
+        for each in theirs:
+            handed_in[each.id].append(row)
+        if student and not theirs:
+            doubt = (
+                "Its number is a student's, but not its name; if it is theirs, empty its file cell"
+            )
+            lists[doubt].append(f"{row['file']} has the number of {student.name} ({student.id})")
+        elif not theirs:
+            lists["Unmatched; type the student's id in the LMS under lms_id"].append(row["file"])
+    return handed_in
+
+
+def _members(students: list[Student], name: str) -> list[Student]:
+    """Those in the group `name`; nobody, if it is a student's name, as a marker's may be."""
+    letters = _letters(name)
+    if any(_letters(student.name) == letters for student in students):
+        return []
+    return [student for student in students if letters in map(_letters, student.groups or [])]
+
+
+def _named(student: Student, name: str) -> bool:
+    """Whether `name` is the student's, in any order, or Moodle's word for an anonymous one."""
+    anonymous = _letters(student.cells[0]) == _letters(name) + student.id
+    return anonymous or all(_letters(word) in _letters(name) for word in student.name.split())
+
+
+def _letters(name: str) -> str:
+    """`name` without what Moodle, a zip or a file system may change in it."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
 
 
 def _obstacle(theirs: list[Row], times_enrolled: int) -> str | None:
@@ -131,15 +193,16 @@ def _layout(
     found = [(re.fullmatch(r"\D+(\d+)", row[0].strip()), row) for row in body if any(row)]
     labels = {row[0].strip().rstrip("0123456789") for _, row in found}
     if len(labels) == 1 and all(each for each, _ in found) and len(header) > 3:
-        if "Group" in header:  # a group's number may well be some other participant's
-            raise Refusal(
-                f"{export} is for group submissions, whose files do not name a student. Type "
-                "each member's participant number under lms_id, and delete the column Group."
-            )
         titles = dict(enumerate(header[:-1]))
         place = _column(titles, wanted or "Grade", assignment)
         name = header.index("Full name") if "Full name" in header else 1
-        students = [Student(each[1], row[name], row) for each, row in found if each]
+        # The group stands just before the grade, or before the marker who does.
+        groups = slice(max(2, place - 2), place)
+        students = [
+            Student(each[1], row[name], row, list(filter(_letters, row[groups])))
+            for each, row in found
+            if each
+        ]
         return students, place, students[0].cells[place + 1]
     raise Refusal(
         f"{export} is neither Canvas's gradebook (Grades, Export) nor Moodle's grading worksheet "
@@ -236,8 +299,9 @@ def _pack_feedback(rows: list[Row], folder: Path, target: Path) -> bool:
         return False
     records = json.loads((folder / "results.json").read_bytes())
     with zipfile.ZipFile(target, "x", zipfile.ZIP_DEFLATED) as archive:
-        for name, row in {row.get("feedback"): row for row in rows}.items():
-            if record := records.get(name):
+        named = {row.get("page", f"by-hand/row-{row['line']}.html"): row for row in rows}
+        for name, row in named.items():
+            if record := records.get(row.get("feedback")):
                 marks = {key: row[key] for key in (*_NUMBERS, "comment") if key in row}
-                archive.writestr(str(name), pages.feedback(record["row"] | marks, record["result"]))
+                archive.writestr(name, pages.feedback(record["row"] | marks, record["result"]))
     return True

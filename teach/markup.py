@@ -8,9 +8,11 @@ import re
 from collections.abc import Mapping
 from functools import cache
 from html import escape
+from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
+import jinja2
 import numpy as np
 from markdown_it import MarkdownIt
 from markupsafe import Markup
@@ -20,6 +22,18 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 from PIL import Image
 
 _DATA = re.compile(r"data:image/(png|jpeg|gif|webp|svg\+xml);base64,[A-Za-z0-9+/=]+")
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+    autoescape=True,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.filters["number"] = lambda value: f"{value:g}"
+
+
+def render(template: str, **values: Any) -> bytes:
+    """A page of templates/, with every value escaped but for `Markup`."""
+    return _TEMPLATES.get_template(template).render(values).encode(errors="replace")
 
 
 def cells_html(cells: list[Any], pictures: Mapping[str, bytes]) -> Markup:
@@ -43,7 +57,7 @@ def cells_html(cells: list[Any], pictures: Mapping[str, bytes]) -> Markup:
             bundle = output.get("data", {})
             if address := _address(bundle):
                 parts.append(Markup('<img src="{}" alt="A figure">').format(address))
-            elif text := output.get("text") or bundle.get("text/plain"):
+            elif text := bundle.get("text/plain"):
                 parts.append(Markup('<pre class="output">{}</pre>').format(text[:5000]))
     return Markup("\n").join(parts)
 

@@ -6,21 +6,12 @@ from itertools import groupby
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
-import jinja2
 import nbformat
 
 from . import MASTERS, ROOT
-from .download import Submission
-from .markup import cells_html, markdown_html
+from .download import Owner, Submission
+from .markup import cells_html, markdown_html, render
 from .notebook import Notebook
-
-_TEMPLATES = jinja2.Environment(
-    loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
-    autoescape=True,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
-_TEMPLATES.filters["number"] = lambda value: f"{value:g}"
 
 
 class Question(NamedTuple):
@@ -50,16 +41,24 @@ def question(assignment: str, built: Path) -> Question:
     return Question(text, "\n\n".join(answers), int(points[1]) if points else 10)
 
 
+def file_name(file: str, owner: Owner | None) -> str:
+    """The name of a feedback page. It begins as the LMS's did, which tells the LMS whose it is."""
+    stem = owner.prefix if owner else str(PurePosixPath(file).with_suffix("")).replace("/", "_")
+    if owner and owner.moodle_name:  # Moodle takes what follows the first _ for the number
+        stem = stem.replace(owner.moodle_name, owner.moodle_name.replace("_", " "), 1)
+    # What Moodle itself takes out of a file's name, and what Windows forbids.
+    stem = re.sub(r"""[\x00-\x1f\x7f-\x9f&<>"`|':\\/*?]""", "", stem)
+    stem = stem.encode(errors="ignore")[-200:].decode(errors="ignore")  # 255 bytes is the limit
+    return f"{stem.lstrip('.~ ')}_feedback.html"  # Moodle skips a file that begins with . or ~
+
+
 def file_names(handed_in: list[Submission]) -> list[str]:
-    """A name for each feedback page. It begins as the LMS's did, which tells whose it is."""
+    """A name for each feedback page, all different on any file system."""
     names: dict[str, str] = {}
     for each in handed_in:
-        stem = each.owner.prefix if each.owner else PurePosixPath(each.file).with_suffix("")
-        stem = re.sub(r"[^\w ,@-]", "_", str(stem))
-        stem = stem.encode()[-200:].decode(errors="ignore")  # a file's name has 255 bytes at most
-        name = f"{stem}_feedback.html"
+        name = file_name(each.file, each.owner)
         if name.casefold() in names:
-            name = f"{stem}_feedback-{len(names)}.html"
+            name = name.removesuffix(".html") + f"-{len(names)}.html"
         names[name.casefold()] = name
     return list(names.values())
 
@@ -85,7 +84,7 @@ def write(
         cells_html(each.notebook.written()[1], each.pictures) if each.notebook else ""
         for each in handed_in
     ]
-    page = _render(
+    page = render(
         "written.html",
         question=markdown_html(question.text.replace("### ", "## ", 1)),
         model_answer=markdown_html(question.model_answer),
@@ -102,8 +101,4 @@ def feedback(row: dict[str, Any], result: dict[str, Any]) -> bytes:
     # The other notes are for the instructor, and may tell of other students.
     notes = re.split(r"; (?=[a-z])", row["note"])
     notes = [note for note in notes if note.startswith(("not graded", "several files"))]
-    return _render("feedback.html", row=row, result=result, questions=questions, notes=notes)
-
-
-def _render(template: str, **values: Any) -> bytes:
-    return _TEMPLATES.get_template(template).render(values).encode(errors="replace")
+    return render("feedback.html", row=row, result=result, questions=questions, notes=notes)

@@ -4,6 +4,7 @@
 """
 
 import json
+import os
 import re
 import sys
 from itertools import pairwise
@@ -57,12 +58,28 @@ def own_numbers(cells: list[Any]) -> str:
     )[:LONGEST]
 
 
+def graded_by_otter(notebook: str, autograder: str) -> Any:
+    """Otter's results, with two of its habits undone just before it runs the notebook."""
+    from otter.api import grade_submission
+    from otter.run.run_autograder.runners import python_runner
+
+    path, run = os.environ["PATH"], python_runner.grade_notebook
+
+    def steadied(submission: str, *, tests_glob: list[str], test_dir: str, **others: Any) -> Any:
+        # Otter joins a folder to PATH with a colon, which on Windows spoils the first entry: ours.
+        os.environ["PATH"] = path
+        # It names the tests relative to the working folder, which the notebook may change.
+        folder, *files = (Path(name).resolve().as_posix() for name in [test_dir, *tests_glob])
+        return run(submission, tests_glob=files, test_dir=folder, **others)
+
+    python_runner.grade_notebook = steadied
+    return grade_submission(notebook, autograder, quiet=True)
+
+
 if __name__ == "__main__":
     sys.modules["rfc3987_syntax"] = None  # type: ignore[assignment]  # see running.py
-    from otter.api import grade_submission
-
     notebook, autograder, target = sys.argv[1:]
-    graded = grade_submission(notebook, autograder, quiet=True)
+    graded = graded_by_otter(notebook, autograder)
     ran = graded.notebook.cells
     report = {"tests": tests(graded), "errors": errors(ran), "own_numbers": own_numbers(ran)}
     Path(target).write_text(json.dumps(report))

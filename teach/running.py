@@ -22,6 +22,7 @@ from typing import Any
 
 import psutil
 
+from . import ROOT
 from .notebook import Ungraded
 
 MEMORY = 2_000_000_000  # bytes for one submission, as much as Binder gives at most
@@ -60,6 +61,7 @@ def environment(scratch: Path) -> tuple[dict[str, str], Path]:
     ours = site.getsitepackages() + [site.getusersitepackages()] * bool(site.ENABLE_USER_SITE)
     # Last by name, so that it comes after any .pth file that the notebook installs.
     lines = [f"import site; site.addsitedir({folder!a})\n" for folder in ours]
+    lines.append(f"import sys; sys.path.append({str(ROOT)!a})\n")  # for the library
     # Otter imports jsonschema, which spends seconds on this optional grammar of web addresses.
     lines.append("import sys; sys.modules['rfc3987_syntax'] = None\n")
     (packages / "~instructor.pth").write_text("".join(lines))

@@ -265,6 +265,23 @@ def with_code(built, code):
     return notebook
 
 
+def test_a_notebook_may_change_its_folder_and_finds_its_own_pip_first(built, tmp_path):
+    notebook = filled_in(handout(built, A1), master(A1), "student01")
+    wander = """import os, sys
+os.makedirs("out/tests")
+os.chdir("out")
+# On Windows, anything that Otter put before this entry would have fused with it.
+assert os.environ["PATH"].startswith(os.path.dirname(sys.executable))"""
+    after = next(i for i, cell in enumerate(notebook.cells) if "grader = " in cell.source) + 1
+    notebook.cells.insert(after, nbformat.v4.new_code_cell(wander))
+    notebook.cells.append(nbformat.v4.new_code_cell("%cd ../.."))
+    nbformat.write(notebook, tmp_path / "a.ipynb")
+    assert graded(built, "a1", tmp_path).total["a.ipynb"] == 40
+    assert "raised an error" not in (tmp_path / "grades-pages/feedback/a_feedback.html").read_text(
+        "utf-8"
+    )
+
+
 def test_a_notebook_that_never_ends_is_killed_with_its_children(built, tmp_path, monkeypatch):
     pids = tmp_path / ".pids"
     pids.touch()

@@ -304,6 +304,102 @@ def test_moodles_worksheet(graded, tmp_path, language):
     assert "37.5 of 50" in page
 
 
+def worksheet(folder, students, before_grade=()):
+    """Moodle's worksheet in German. `students` has each one's name, and any further cells."""
+    header = ["ID", "Vollständiger Name", "Status", *before_grade, "Bewertung", "Bestwertung", "Am"]
+    rows = [
+        [f"Teilnehmer/in{i}", name, "Abgegeben", *more, "", "50,00", "-"]
+        for i, (name, *more) in students.items()
+    ]
+    write_rows(folder / "sheet.csv", [dict(zip(header, row, strict=True)) for row in rows])
+    return folder / "sheet.csv"
+
+
+def back_to_moodle(table, sheet, out="out"):
+    """The numbers of those who get a mark, whom Moodle would give a page, and what is listed."""
+    lists = gradebook(table, sheet, sheet.with_name(f"{out}.csv"), "Bewertung")
+    rows = read_rows(sheet.with_name(f"{out}.csv"))
+    with zipfile.ZipFile(sheet.with_name(f"{out}-feedback.zip")) as archive:
+        names = [name.split("_", 4) for name in archive.namelist() if name[0] not in ".~"]
+    taken = [int(parts[1]) for parts in names if parts[2:4] == ["assignsubmission", "file"]]
+    return [int(row["ID"][13:]) for row in rows if row["Bewertung"]], sorted(taken), lists
+
+
+@pytest.mark.parametrize("marker", [[], ["Bewerter/in"]])
+def test_a_groups_mark_goes_to_its_members_in_any_language(graded, tmp_path, marker):
+    groups = {1: "Team_B & Co", 2: "Gruppe 1", 3: "Gruppe 1", 4: "Gruppe 11"}
+    students = {i: [f"Person {chr(64 + i) * 3}", g, *marker] for i, g in groups.items()}
+    files = ["Gruppe 1_1", "Team B  Co_4", "Standardgruppe"]
+    table = marked(graded, [f"{name}_assignsubmission_file/x_4_5_a1.ipynb" for name in files])
+    sheet = worksheet(tmp_path, students, ["Gruppe", *marker])
+    got, pages, lists = back_to_moodle(table, sheet)
+    assert (got, pages) == ([1, 2, 3], [1, 4])  # Moodle hands back pages by the group's number
+    assert len(lists["Filled in from their group's submission"]) == 3
+    assert lists["Missing; they handed nothing in"] == ["Person DDD (4)"]
+
+
+def test_a_number_with_another_name_gets_no_mark_until_the_instructor_says_so(graded, tmp_path):
+    table = marked(graded, ["Gruppe A_7_assignsubmission_file/a1.ipynb", "mail.ipynb"])
+    sheet = worksheet(tmp_path, {7: ["Person One"], 8: ["Person Two"]})
+    got, pages, lists = back_to_moodle(table, sheet)
+    assert got == pages == [] and "has the number of Person One (7)" in str(lists)
+
+    first, second = read_rows(table)
+    write_rows(table, [first | {"file": ""}, second | {"lms_id": "8"}])  # the two remedies
+    got, pages, lists = back_to_moodle(table, sheet, "again")
+    assert (got, pages) == ([7, 8], []) and "Person Two (8): row-3.html" in str(lists)
+    assert "by-hand/row-3.html" in zipfile.ZipFile(tmp_path / "again-feedback.zip").namelist()
+
+
+@pytest.mark.parametrize("numbers", [[7], [7, 8]])
+def test_anonymous_marking_needs_no_names(graded, tmp_path, numbers):
+    table = marked(graded, [f"Teilnehmerin_{i}_assignsubmission_file/a1.ipynb" for i in numbers])
+    sheet = worksheet(tmp_path, {7: ["Person One"], 8: ["Person Two"]})
+    assert back_to_moodle(table, sheet)[:2] == (numbers, numbers)
+
+
+@pytest.mark.parametrize("joint", ["/", "_"], ids=["in folders", "flat"])
+def test_any_name_gets_its_mark_and_its_page_in_moodle(graded, tmp_path, joint):
+    names = [". One", ".Two", ".", "~ Three", "J. R. O'Four (Jo)", "Fi\u0301ve", "छात्र छह", "S_7 *"]
+    cleaned = [re.sub("['*]", "", name.replace("_", " ")) for name in [*names, "長" * 70]]
+    files = [f"{name}_{i}_assignsubmission_file{joint}a1.ipynb" for i, name in enumerate(cleaned)]
+    table = marked(graded, [*files, f"._{files[0]}", f"._{files[4]}"])
+    sheet = worksheet(tmp_path, {i: [name] for i, name in enumerate([*names, "長" * 70])})
+    assert back_to_moodle(table, sheet) == ([*range(9)], [*range(9)], {})
+
+
+def test_a_hidden_notebook_counts_but_not_an_editors_copy(tmp_path):
+    files = {f"S_1_assignsubmission_file/{name}.ipynb": notebook(name) for name in (".a", ".~b")}
+    (found,), _ = submissions(lay_out(tmp_path, files, False), A1)
+    assert found.notebook.typed("STUDENT_ID") == ".a" and not found.notes
+
+
+@pytest.mark.parametrize(
+    "flaw",
+    [
+        lambda nb: nb["cells"][0].pop("execution_count"),
+        lambda nb: nb["cells"][0].pop("outputs"),
+        lambda nb: nb["cells"][0].pop("metadata"),
+        lambda nb: nb["cells"][0].update(outputs=[{"output_type": "stream", "text": ["a"]}, None]),
+        lambda nb: nb["cells"][0].update(outputs=[{"data": {"application/json": {"a": 1}}}]),
+        lambda nb: nb["cells"][0].update(execution_count="1", id="not an id!", outputs=None),
+        lambda nb: nb["cells"][2].update(outputs=[], attachments=None, metadata={"tags": None}),
+        lambda nb: nb["cells"].append({"cell_type": "sql"}),
+        lambda nb: nb.update(metadata={"kernelspec": {"name": "python3"}, "otter": None}),
+        lambda nb: nb.update(nbformat_minor=0),
+        lambda nb: (nb.pop("nbformat_minor"), nb.pop("metadata")),
+        lambda nb: nb.update(nbformat.convert(nbformat.from_dict(nb), 3), cells=None),
+    ],
+)
+def test_a_slightly_invalid_notebook_is_mended_and_marked(graded, ran, flaw):
+    saved = json.loads(json.dumps(notebook("a")))
+    flaw(saved)
+    (row,) = read_rows(graded({"a.ipynb": json.dumps(saved)}))
+    assert (row["total"], row["written_answer"], row["note"]) == ("30", "Because.", "")
+    nbformat.validate(json.loads(ran[0]))
+    assert json.loads(ran[0])["cells"][0]["source"] == notebook("a").cells[0].source
+
+
 def test_an_answer_that_was_not_found_counts_as_0_aloud(graded, tmp_path):
     table = graded({"s_101_9_a1.ipynb": notebook("s", answer="")})
     (tmp_path / "canvas.csv").write_bytes(canvas_export({101: ""}))
@@ -338,14 +434,13 @@ def test_a_table_from_the_release_fills_a_gradebook(tmp_path):
             "worksheet",
         ),
         ("8", "", "no headings"),
-        ("8", MOODLE.replace("Status", "Group"), "group submissions"),
         (
             "8",
             canvas_export({101: ""}).decode().replace("Assignment 1", "Assignment 12"),
             "--column",
         ),
     ],
-    ids=["too high", "no number", "no ids", "empty", "groups", "another assignment"],
+    ids=["too high", "no number", "no ids", "empty", "another assignment"],
 )
 def test_a_slip_writes_no_gradebook(graded, tmp_path, mark, text, message):
     (tmp_path / "export.csv").write_text(text, "utf-8")
