@@ -46,6 +46,10 @@ def parser() -> argparse.ArgumentParser:
     book.add_argument("--column", help="part of the heading of the column that takes the marks")
     book.add_argument("--scale", action="store_true", help="scale the marks to the LMS's maximum")
     book.add_argument("--out", type=Path, help="a new file (default: EXPORT-filled.csv)")
+
+    slides = command("slides", "Make each lesson's slides from its notebook.")
+    slides.add_argument("names", nargs="*", metavar="LESSON", help="such as 03 (default: all)")
+    slides.add_argument("--out", type=Path, default=ROOT / "build" / "slides", metavar="FOLDER")
     return top
 
 
@@ -72,6 +76,10 @@ def main(arguments: list[str]) -> int:
                 signal.signal(getattr(signal, name), signal.default_int_handler)
             table = options.csv or default_table(options.download)
             grade(options.name, options.download, table, options.timeout, BUILT, options.jobs)
+        elif options.command == "slides":
+            from .slides import slides
+
+            slides(options.names, options.out)
         else:
             from .gradebook import gradebook
 
