@@ -1,1 +1,5 @@
 """Tools for any CVXPY model. Nothing here knows of batteries."""
+
+from .explaining import Report, explain
+
+__all__ = ["Report", "explain"]

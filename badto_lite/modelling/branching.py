@@ -23,7 +23,7 @@ MOST_NODES = 10_000
 
 
 class Node(NamedTuple):
-    """A box whose relaxation has been solved. `parent` is the place in the list of its maker."""
+    """A subproblem whose relaxation has been solved. `parent` is its parent's place in the list."""
 
     parent: int | None
     low: Floats
@@ -35,30 +35,31 @@ class Node(NamedTuple):
 
 
 def search_tree(relax: Relax, low: ArrayLike, high: ArrayLike) -> list[Node]:
-    """Minimise over the whole points of a box by branch and bound, and return every node.
+    """Minimise over the integer points in a range by branch and bound, keeping every node.
 
-    It goes depth first, splits the variable that is farthest from a whole number, and tries the
+    It goes depth first, branches on the variable that is farthest from an integer, and tries the
     lower side first.
 
     Parameters
     ----------
     relax : function
-        ``relax(low, high)`` gives the least cost in a box when fractions are allowed, and the
-        point that has it; or ``(inf, None)`` if the box holds no feasible point.
+        ``relax(low, high)`` gives the least cost in a subproblem when fractions are allowed, and the
+        point that has it; or ``(inf, None)`` if the subproblem is infeasible.
     low, high : array_like
         The least and the greatest value of each variable.
 
     Returns
     -------
     list of Node
-        In the order solved. Each has the box `low` and `high`; the relaxation's `bound` and
-        `point`; a `fate`, which is "split", "whole", "beaten" or "empty"; its `parent`'s place in
-        the list; and the `best` cost known so far. The last node's `best` is the optimum.
+        In the order solved. Each has its bounds `low` and `high`; the relaxation's `bound` and
+        `point`; a `fate`, which is "split" (branched), "whole" (a new incumbent), "beaten" (pruned
+        by bound) or "empty" (infeasible); its `parent`'s place in the list; and `best`, the
+        incumbent's cost. The last node's `best` is the optimum.
 
     Raises
     ------
     InputError
-        If `relax` is not such a function, the box is not one, or 10,000 nodes are not enough.
+        If `relax` is not such a function, low is above high, or 10,000 nodes are not enough.
 
     Examples
     --------
@@ -128,10 +129,10 @@ class Region:
         self.grid = np.array(list(product(*(range(int(top) + 1) for top in self.most))))
         self.allowed = (self.grid @ self.A.T >= self.b - 1e-9).all(axis=1)
         if not self.allowed.any():
-            raise InputError("No whole point up to most has A @ x >= b; lower b, or raise most.")
+            raise InputError("No integer point up to most has A @ x >= b; lower b, or raise most.")
 
     def corners(self, low: Floats, high: Floats) -> Floats:
-        """The corners, in order, of the part of the box that the rows allow."""
+        """The corners, in order, of the feasible region within these bounds."""
         shape = list(np.array([low, (high[0], low[1]), high, (low[0], high[1])]))
         for row, least in zip(self.A, self.b, strict=True):
             edges, shape = zip(shape, shape[1:] + shape[:1], strict=True), []

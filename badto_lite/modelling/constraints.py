@@ -1,12 +1,15 @@
 """Users' CVXPY constraints: gathered into one list, and checked for the slips that we know."""
 
+import re
 import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import cvxpy as cp
 import networkx as nx
 import numpy as np
+from cvxpy.atoms.affine.binary_operators import MulExpression
+from cvxpy.utilities import Canonical
 
 from ..errors import InputError
 
@@ -60,7 +63,7 @@ def checked_rows(rows: Any, lead: str) -> Constraints:
     return checked
 
 
-def check_expression(part: cp.Constraint | cp.Minimize, lead: str) -> None:
+def check_expression(part: cp.Constraint | cp.Minimize | cp.Maximize, lead: str) -> None:
     """Refuse a constraint or an objective that holds an unknown number, or is not convex."""
     for leaf in (*part.constants(), *part.parameters()):
         numbers = leaf.value.data if hasattr(leaf.value, "nnz") else leaf.value
@@ -71,10 +74,58 @@ def check_expression(part: cp.Constraint | cp.Minimize, lead: str) -> None:
             )
     if not part.is_dcp():
         raise InputError(
-            f"{lead} {short(part)}, which is not linear, or even convex. For a product of two "
-            "binaries, make a variable y with y <= a, y <= b and y >= a + b - 1 (lesson 5). "
-            "cp.abs and cp.max may only be held down: minimised, or on the small side of <=."
+            f"{lead} {short(part)}, which is not linear, or even convex. {_cure(part)}"
         )
+
+
+def _cure(part: Any) -> str:
+    """How to write linearly what `part` says, by the first product of variables in it."""
+    for factors in _products(part):
+        binary = [all(v.attributes["boolean"] for v in f.variables()) for f in factors]
+        # A Model's z is declared continuous, but its coverage rows make it 0 or 1.
+        ours = [all(isinstance(v, Variable) for v in f.variables()) for f in factors]
+        if (count := sum(map(max, binary, ours))) == 2:
+            return (
+                "For a product of two binaries a and b, make a variable y >= 0 with y <= a, "
+                "y <= b and y >= a + b - 1 (lesson 5)."
+            )
+        if count == 1:
+            return (
+                "For the product of a binary b and a continuous or integer q that lies from 0 to "
+                "M, make a variable w >= 0 with w <= M * b, w <= q and w >= q - M * (1 - b). If "
+                "you only mean that q is 0 unless b is 1, then q <= M * b is enough."
+            )
+        return (
+            "A product of two variables has no exact linear form unless one of them is declared "
+            "with boolean=True. Look for a way to make the product itself the variable."
+        )
+    return (
+        "cp.abs and cp.max may only be held down: minimised, or on the small side of <=. Likewise "
+        "cp.min may only be held up, and no variable may be a divisor."
+    )
+
+
+def _products(part: Any) -> Iterator[list[cp.Expression]]:
+    if isinstance(part, MulExpression) and not any(arg.is_constant() for arg in part.args):
+        yield part.args
+    for arg in part.args:
+        yield from _products(arg)
+
+
+def remedy_for(error: BaseException) -> str | None:
+    """What to write instead, if `error` came of a comparison that was used as a number."""
+    indicator = (
+        "A comparison of variables is a constraint, not a number. To count or to charge for "
+        "x > 0, add an indicator variable: on = cp.Variable(n, boolean=True) with x <= M * on, "
+        "where M is the most that x can be. Then use on in place of the comparison."
+    )
+    if "Strict inequalities" in str(error):
+        return f"Write <= or >=, never < or >; and cp.maximum in place of max. {indicator}"
+    if isinstance(error, TypeError) and re.search("'(Ine|E)quality'", str(error)):
+        return indicator
+    if "Input operand 1 does not have enough dimensions (has 0" in str(error):
+        return f"What follows @ must be a vector, and cannot be a comparison. {indicator}"
+    return None
 
 
 def explain_refusal(problem: cp.Problem, solver: str, error: Exception) -> InputError:
@@ -106,5 +157,5 @@ def _key(variable: cp.Variable) -> object:
 
 def short(thing: Any) -> str:
     """`thing` on one line, to quote in a message."""
-    text = str(thing) if isinstance(thing, cp.Constraint | cp.Minimize | cp.Expression) else None
+    text = str(thing) if isinstance(thing, Canonical) else None
     return textwrap.shorten(text or repr(thing), 80, placeholder=" ...")

@@ -7,11 +7,18 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import cvxpy as cp
+import numpy as np
 from cvxpy.reductions.solvers.defines import INSTALLED_MI_SOLVERS
 
 from ..errors import InputError
 from ..runtime.interrupts import interruptibly
 from .constraints import explain_refusal
+from .explaining import Report, widest
+from .linear import Linear
+from .matrices import Matrices, run
+from .trust import scaled, settle
+
+PATIENCE = 5.0  # seconds that an error may take to find its cause
 
 # HiGHS stops at a gap of 1e-4 unless told. Its heuristics and restarts cost more than they save
 # on these models.
@@ -74,7 +81,11 @@ def run_solver(problem: cp.Problem, solver: str, gap: float, seconds: float) -> 
         variable.value = None
     started = time.perf_counter()
     try:
-        raw = interruptibly(lambda: chain.solve_via_data(problem, data, solver_opts=options))
+        if solver == "HIGHS" and (model := _matrices(data)):
+            run(highs := model.load(**options))
+            raw = _results(highs)
+        else:
+            raw = interruptibly(lambda: chain.solve_via_data(problem, data, solver_opts=options))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Solution may be inaccurate")  # at a limit
             problem.unpack_results(raw, chain, inverse)
@@ -97,15 +108,71 @@ def run_solver(problem: cp.Problem, solver: str, gap: float, seconds: float) -> 
 
 
 def optimum(problem: cp.Problem) -> float:
-    """Solve on HiGHS at gap 0, and return the optimal value, or say why there is none."""
-    options = dict(_HIGHS_OPTIONS)
+    """Solve on HiGHS at gap 0, and return the optimal value, or say why there is none.
+
+    The variables then hold an answer whose integers are exact, and which meets every constraint.
+    """
     try:
         # problem.solve, in its three parts, so that an interrupted search sets no variable.
         data, chain, inverse = problem.get_problem_data(cp.HIGHS)
-        raw = interruptibly(lambda: chain.solve_via_data(problem, data, solver_opts=options))
+        if model := _matrices(data):
+            status, x, highs = settle(model, math.inf, **_HIGHS_OPTIONS)
+            if status != "optimal":
+                for variable in problem.variables():
+                    variable.value = None
+                raise _no_optimum(problem, status)
+            raw, (_, rows, costs) = _results(highs), scaled(model)
+            raw["solution"].col_value = x
+            raw["solution"].row_dual = np.array(raw["solution"].row_dual) * rows / costs
+        else:
+            options = dict(_HIGHS_OPTIONS)
+            raw = interruptibly(lambda: chain.solve_via_data(problem, data, solver_opts=options))
         problem.unpack_results(raw, chain, inverse)
     except cp.SolverError as error:
         raise explain_refusal(problem, "HiGHS", error) from None
     if problem.status != cp.OPTIMAL:
         raise InputError(f"The problem is {problem.status}; check its constraints.")
     return float(problem.value)
+
+
+def _no_optimum(problem: cp.Problem, status: str) -> InputError:
+    """The error for a problem with this `status`, which shows the cause."""
+    try:
+        linear = Linear(problem)
+    except InputError:  # CVXPY takes a little more than we can read, such as a FiniteSet
+        said = "badly scaled" if status == "failed" else status
+        return InputError(f"The problem is {said}; check its constraints.")
+    if status != "failed" and (report := Report(linear, PATIENCE)).status == status:
+        return InputError(f"The problem is {status}{str(report).removeprefix(status.title())}")
+    if status != "failed" and report.status == "limit":
+        return InputError(f"The problem is {status}; bl.explain can search longer for the cause.")
+    return InputError(f"HiGHS gave no answer that can be trusted. {widest(linear)}")
+
+
+def _matrices(data: dict[str, Any]) -> Matrices | None:
+    """What CVXPY has compiled for HiGHS, if it is linear. Its equations come first."""
+    if "c" not in data:
+        return None
+    n, b = len(data["c"]), data["b"]
+    boolean, integer = (np.isin(np.arange(n), data[f"{k}_vars_idx"]) for k in ("bool", "int"))
+    low, high = data["lower_bounds"], data["upper_bounds"]
+    return Matrices(
+        data["c"],
+        data["A"],
+        np.where(np.arange(len(b)) < data["dims"].zero, b, -np.inf),
+        b,
+        np.maximum(-np.inf if low is None else low, np.where(boolean, 0, -np.inf)),
+        np.minimum(np.inf if high is None else high, np.where(boolean, 1, np.inf)),
+        boolean | integer,
+    )
+
+
+def _results(highs: Any) -> dict[str, Any]:
+    """What `highs` found, in the form that CVXPY unpacks."""
+    return {
+        "solution": highs.getSolution(),
+        "info": highs.getInfo(),
+        "model_status": highs.getModelStatus().name,
+        "run_time": highs.getRunTime(),
+        "dual_ray": (None, False, np.zeros(highs.getNumRow())),
+    }

@@ -1,23 +1,20 @@
 """Running a solver so that Ctrl-C, or Jupyter's stop button, ends its search."""
 
 import signal
-import sys
 import threading
-import time
-import traceback
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import Any
 
-import highspy
+from .progress import checkpoint
 
-PATIENCE = 5.0  # seconds for which an interrupted caller waits to see HiGHS stop
+PATIENCE = 5.0  # seconds for which an interrupted caller waits to see the solver stop
 
 
-def interruptibly(work: Callable[[], Any]) -> Any:
+def interruptibly(work: Callable[[], Any], stop: Callable[[], object] | None = None) -> Any:
     """Wait for `work` in a thread, since Python cannot act on Ctrl-C while a solver's code runs.
 
-    After an interrupt HiGHS stops. Any other solver runs on unseen, until its time limit at most.
+    After an interrupt, `stop` is called until the work ends. With no `stop`, it runs on unseen.
     """
     future: Future[Any] = Future()
 
@@ -27,14 +24,22 @@ def interruptibly(work: Callable[[], Any]) -> Any:
         except Exception as error:
             future.set_exception(error)
 
+    def insist() -> None:
+        while stop and thread.ident and not future.done():
+            stop()
+            wait([future], 0.05)
+
     thread = threading.Thread(target=run, name="solver", daemon=True)
     try:
         thread.start()
         while not future.done():
+            checkpoint()
             wait([future], 0.1)
     except BaseException:
+        if stop:
+            stop()  # at once, in case the thread has yet to begin
         # In a thread of its own, so that a second Ctrl-C cannot leave the search running.
-        stopper = threading.Thread(target=_stop_highs, args=(thread, future), daemon=True)
+        stopper = threading.Thread(target=insist, daemon=True)
         stopper.start()
         stopper.join(PATIENCE)
         raise
@@ -43,13 +48,3 @@ def interruptibly(work: Callable[[], Any]) -> Any:
     if handler is not None and threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGINT, handler)
     return future.result()
-
-
-def _stop_highs(thread: threading.Thread, future: Future[Any]) -> None:
-    """CVXPY never hands out its HiGHS object, so find it in the thread's frames, once it exists."""
-    while not future.done() and (top := sys._current_frames().get(thread.ident or 0)):
-        for frame, _ in traceback.walk_stack(top):
-            for value in list(frame.f_locals.values()):
-                if isinstance(value, highspy.Highs):
-                    value.setOptionValue("time_limit", 0.0)
-        time.sleep(0.05)

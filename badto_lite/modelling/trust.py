@@ -1,0 +1,85 @@
+"""Answers that can be trusted: the solver's tolerances are not allowed to decide the optimum.
+
+HiGHS takes 1e-7 for 0. In `make <= 1e8 * on`, that makes 10 units with the machine switched off.
+"""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .matrices import TOLERANCE, Array, Matrices, Result
+
+MOST_SOLVES = 300
+
+
+def scaled(model: Matrices) -> tuple[Matrices, Array, float]:
+    """The same model with tiny rows and costs magnified, and the factors for each.
+
+    The tolerances are absolute, so `make / 1e8 <= on` would let 100 units pass unseen.
+    """
+    size = abs(sparse.csr_array(model.A))
+    largest, continuous = row_max(size), row_max(size * ~model.integer)
+    unit = np.where(continuous > 1e-15 * largest, continuous, largest)
+    rows = 1 / np.where((unit > 0) & (unit < 1e-3), unit, 1)
+    most = abs(model.cost).max(initial=0)
+    costs = 1 / most if 0 < most < 1e-3 else 1.0
+    if costs != 1 or (rows != 1).any():
+        bounds = {"row_low": rows * model.row_low, "row_high": rows * model.row_high}
+        A = sparse.diags_array(rows) @ model.A
+        model = replace(model, cost=costs * model.cost, A=A, **bounds)
+    return model, rows, costs
+
+
+def row_max(A: Any) -> Array:
+    """The greatest entry of each row of a sparse matrix that has none below 0."""
+    A, most = sparse.coo_array(A), np.zeros(A.shape[0])
+    np.maximum.at(most, A.row, A.data)
+    return most
+
+
+def leak(model: Matrices, x: Array) -> int | None:
+    """The integer variable whose rounding does most to break a row, or to change the cost."""
+    whole = model.rounded(x)
+    harm = abs(model.A).T @ (model.broken(whole) > model.broken(x))
+    if abs(model.cost @ (whole - x)) > TOLERANCE + 1e-9 * abs(model.cost @ x):
+        harm = harm + abs(model.cost)
+    harm = harm * abs(whole - x)
+    return int(harm.argmax()) if harm.any() else None
+
+
+def settle(model: Matrices, deadline: float, logging: Any = (), **options: Any) -> Result:
+    """Solve, and branch on any integer that leaks, until an answer holds once it is rounded.
+
+    The status is "failed" if that takes too many solves. "unbounded" is said only of a model
+    that has a feasible point. The result's `highs` is that of the first solve, of `scaled(model)`,
+    which alone is given the options in `logging`.
+    """
+    model = scaled(model)[0]
+    first = result = model.solve(deadline, **options, **dict(logging))
+    if first.status in ("infeasible", "unbounded") and model.cost.any():
+        # HiGHS's presolve does not always tell these two apart.
+        status = settle(replace(model, cost=0 * model.cost), deadline, **options).status
+        return first._replace(status="unbounded" if status == "optimal" else status)
+    if first.x is None or not model.integer.any():
+        return first
+    best, least, waiting = None, math.inf, []
+    for _ in range(MOST_SOLVES):
+        if result.x is not None and (cost := model.cost @ result.x) < least - 1e-9:
+            if (j := leak(model, result.x)) is None:
+                best, least = model.rounded(result.x), cost
+            else:
+                k = round(result.x[j])
+                for low, high in (k, k), (-math.inf, k - 1), (k + 1, math.inf):
+                    part = replace(model, low=model.low.copy(), high=model.high.copy())
+                    part.low[j], part.high[j] = max(low, model.low[j]), min(high, model.high[j])
+                    waiting += [(cost, part)] if part.low[j] <= part.high[j] else []
+        if result.status not in ("optimal", "infeasible"):
+            return Result("limit" if result.status == "limit" else "failed", best, first.highs)
+        if not (waiting := [node for node in waiting if node[0] < least - 1e-9]):
+            return Result("infeasible" if best is None else "optimal", best, first.highs)
+        model = waiting.pop()[1]
+        result = model.solve(deadline, **options)
+    return Result("failed", best, first.highs)
