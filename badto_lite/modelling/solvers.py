@@ -22,7 +22,7 @@ PATIENCE = 5.0  # seconds that an error may take to find its cause
 
 # HiGHS stops at a gap of 1e-4 unless told. Its heuristics and restarts cost more than they save
 # on these models.
-_HIGHS_OPTIONS = {
+QUICK = {
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
     "mip_heuristic_effort": 0.0,
@@ -37,7 +37,7 @@ _HIGHS_OPTIONS = {
 
 # Each solver has its own names for the gap and the time limit.
 OPTIONS: dict[str, Callable[[float, float], dict[str, Any]]] = {
-    "HIGHS": lambda gap, t: {**_HIGHS_OPTIONS, "mip_rel_gap": gap, "time_limit": t},
+    "HIGHS": lambda gap, t: {**QUICK, "mip_rel_gap": gap, "time_limit": t},
     "CPLEX": lambda gap, t: {"cplex_params": {"mip.tolerances.mipgap": gap, "timelimit": t}},
     "GUROBI": lambda gap, t: {"MIPGap": gap, "TimeLimit": t},
     "SCIP": lambda gap, t: {"scip_params": {"limits/gap": gap, "limits/time": t}},
@@ -116,7 +116,7 @@ def optimum(problem: cp.Problem) -> float:
         # problem.solve, in its three parts, so that an interrupted search sets no variable.
         data, chain, inverse = problem.get_problem_data(cp.HIGHS)
         if model := _matrices(data):
-            status, x, highs = settle(model, math.inf, **_HIGHS_OPTIONS)
+            status, x, highs = settle(model, math.inf, **QUICK)
             if status != "optimal":
                 for variable in problem.variables():
                     variable.value = None
@@ -125,7 +125,7 @@ def optimum(problem: cp.Problem) -> float:
             raw["solution"].col_value = x
             raw["solution"].row_dual = np.array(raw["solution"].row_dual) * rows / costs
         else:
-            options = dict(_HIGHS_OPTIONS)
+            options = dict(QUICK)
             raw = interruptibly(lambda: chain.solve_via_data(problem, data, solver_opts=options))
         problem.unpack_results(raw, chain, inverse)
     except cp.SolverError as error:
