@@ -43,8 +43,8 @@ def search_tree(relax: Relax, low: ArrayLike, high: ArrayLike) -> list[Node]:
     Parameters
     ----------
     relax : function
-        ``relax(low, high)`` gives the least cost in a subproblem when fractions are allowed, and the
-        point that has it; or ``(inf, None)`` if the subproblem is infeasible.
+        ``relax(low, high)`` gives the least cost in a subproblem when fractions are allowed, and
+        the point that has it; or ``(inf, None)`` if the subproblem is infeasible.
     low, high : array_like
         The least and the greatest value of each variable.
 

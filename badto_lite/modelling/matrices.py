@@ -54,7 +54,7 @@ class Matrices:
         """By how much `x` breaks each row, or 0 where that is only the solver's noise."""
         activity = self.A @ x
         excess = np.maximum(self.row_low - activity, activity - self.row_high)
-        return np.where(excess > 2 * TOLERANCE + 1e-9 * (abs(self.A) @ abs(x)), excess, 0.0)
+        return np.where(excess > 2 * TOLERANCE + 1e-15 * (abs(self.A) @ abs(x)), excess, 0.0)
 
     def load(self, **options: Any) -> highspy.Highs:
         """HiGHS, silent and set to prove optimality, with this model in it."""

@@ -50,6 +50,16 @@ def leak(model: Matrices, x: Array) -> int | None:
     return int(harm.argmax()) if harm.any() else None
 
 
+def _drowned(model: Matrices, x: Array) -> bool:
+    """Whether a row's amounts are lost in the last digits of its big M, as in 1e14 * (1 - y)."""
+    size = abs(model.A)
+    amounts = size @ np.where(model.integer, 0, 1 + abs(x))
+    bound = np.minimum(abs(model.row_low), abs(model.row_high))
+    cancelled = np.minimum(bound, size @ (model.integer * abs(x)))
+    noise = amounts <= 1e-15 * row_max(size)  # a coefficient such as cos(pi / 2)
+    return bool(((cancelled > 1e10 * amounts) & ~noise).any())
+
+
 def settle(model: Matrices, deadline: float, logging: Any = (), **options: Any) -> Result:
     """Solve, and branch on any integer that leaks, until an answer holds once it is rounded.
 
@@ -70,6 +80,8 @@ def settle(model: Matrices, deadline: float, logging: Any = (), **options: Any) 
         if result.x is not None and (cost := model.cost @ result.x) < least - 1e-9:
             if (j := leak(model, result.x)) is None:
                 best, least = model.rounded(result.x), cost
+                if _drowned(model, best):
+                    return Result("failed", None, first.highs)
             else:
                 k = round(result.x[j])
                 for low, high in (k, k), (-math.inf, k - 1), (k + 1, math.inf):
