@@ -24,7 +24,7 @@ CONTENTS = ".badto-book"
 def build(root: Path, folder: Path, strict: bool = False) -> None:
     """Write the book of the course in `root` to `folder`, which changes only if that succeeds.
 
-    If `strict`, any warning from Sphinx, such as for a broken link, is a failure.
+    If `strict`, any warning, such as for a broken link or a thing that cannot be tried, fails it.
     """
     folder = folder.resolve()
     _our_files(folder)  # refuse now, not after a minute's work
@@ -32,7 +32,7 @@ def build(root: Path, folder: Path, strict: bool = False) -> None:
     notes = _prepare_buttons(root, remote)
     with tempfile.TemporaryDirectory() as scratch:
         sources, site = Path(scratch, "sources").resolve(), Path(scratch, "site").resolve()
-        write_sources(root, sources, remote)
+        write_sources(root, sources, remote, strict)
         _write_static(sources / "_static")
         print("Writing the pages", flush=True)
         options = ["--quiet", "--conf-dir", HERE, "--doctree-dir", Path(scratch, "doctrees")]

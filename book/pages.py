@@ -14,45 +14,48 @@ from teach.links import Remote
 from teach.publish import holds_answers
 
 from .frames import as_html
-from .lesson import as_page, buttons
+from .launch import Launcher
+from .lesson import as_page
 
 MODULES = bl, bl.formulation, bl.plots, widgets
 _LINK = re.compile(r"(!?)\[([^\[\]\n]*)\]\(([^\s():#]+)(#[^\s()]*)?\)")
 _CODE = re.compile(r"(^```.*?^```|`[^`\n]+`(?!\]))", re.MULTILINE | re.DOTALL)
 
 
-def write_sources(root: Path, sources: Path, remote: Remote | None) -> None:
+def write_sources(root: Path, sources: Path, remote: Remote | None, strict: bool = False) -> None:
     """Fill `sources`. Each file keeps its path, so that the links among them hold."""
     readme = (root / "README.md").read_text(encoding="utf-8")
     lessons = [f"notebooks/{path.name}" for path in sorted(root.glob("notebooks/[0-9]*.ipynb"))]
-    found = [*sorted(root.glob("docs/*.md")), *root.glob("data/README.md")]
+    found = [*sorted(root.glob("docs/**/*.md")), *root.glob("data/README.md")]
     manual = [path.relative_to(root).as_posix() for path in found]
     manual.sort(key=lambda name: readme.rfind(f"]({name}") % (len(readme) + 1))  # unlisted: last
     site = _Sources(root, sources, {"README.md", *lessons, *manual})
     (sources / "_extra").mkdir(parents=True)
+    launcher = Launcher(root, remote)
 
     for name in lessons:
         print(f"Drawing the widgets of {name}", flush=True)
-        notebook = as_page(root / name, remote)
+        notebook = as_page(root / name, launcher, strict)
         for cell in notebook.cells:
             if cell.cell_type == "markdown":
                 cell.source = site.linked(name, cell.source)
         site.write(name, as_text(notebook))
         if remote:
-            site.write(f"_extra/{name}", as_text(self_installing(root / name, remote)))
+            download = self_installing(root / name, remote)
+            site.write(f"_extra/{name}", as_text(launcher.on_its_own(Path(name).name, download)))
     for name in manual:
         site.write(name, site.linked(name, (root / name).read_text(encoding="utf-8")))
     reference = [f"reference/{module.__name__}.rst" for module in MODULES]
     for name, module in zip(reference, MODULES, strict=True):
         site.write(name, _reference(module))
 
-    front = site.linked("README.md", _front_page(root, readme, lessons, remote))
+    front = site.linked("README.md", _front_page(readme, lessons, launcher))
     for caption, names in {"Lessons": lessons, "Manual": manual, "Reference": reference}.items():
         front += "\n".join(["\n```{toctree}", ":hidden:", f":caption: {caption}", *names, "```\n"])
     site.write("index.md", front)
 
 
-def _front_page(root: Path, readme: str, lessons: list[str], remote: Remote | None) -> str:
+def _front_page(readme: str, lessons: list[str], launcher: Launcher) -> str:
     """The README, with a run that plays after its first paragraph, in place of its film."""
     # Not the layout of lesson 0, whose prediction this would give away.
     run = bl.simulate(bl.random_network(20, seed=7), steps=30, progress=False)
@@ -60,10 +63,22 @@ def _front_page(root: Path, readme: str, lessons: list[str], remote: Remote | No
     if lessons:
         page = lessons[0].removesuffix(".ipynb") + ".html"
         read = f'<a class="book-main" href="{page}">Start reading</a>'
-        opening = f"{buttons(root / lessons[0], remote, first=read)}\n\n{opening}"
+        run_it = launcher.links(Path(lessons[0]).name, download=False)
+        opening = f'<div class="book-buttons">{read}{run_it}</div>\n\n{opening}'
+    readme = _without_a_folder(readme, launcher.remote)
     blocks = [block for block in readme.split("\n\n") if not re.match(r"<img .*run\.gif", block)]
     prose = next((k for k, block in enumerate(blocks) if block[:1].isalpha()), 0)
     return "\n\n".join([*blocks[: prose + 1], opening, *blocks[prose + 1 :]])
+
+
+def _without_a_folder(readme: str, remote: Remote | None) -> str:
+    """The README's reader has the course's folder, but the book's has yet to get it."""
+    if remote:
+        clone = f"git clone --branch {remote.branch} {remote.address}.git"
+        fetch = f"{clone}\ncd {posixpath.basename(remote.address)}\n"
+        readme = re.sub(r"(?m)^(?=python start\.py)", lambda _: fetch, readme, count=1)
+    where = "n a terminal" if remote else "n the folder of your own copy of the course"
+    return re.sub(r"(?<=\b[Ii])n\s+this\s+folder", where, readme)
 
 
 def _reference(module: ModuleType) -> str:

@@ -15,6 +15,7 @@ import ipywidgets as w
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
+from IPython.core.interactiveshell import InteractiveShell
 from lab import LAPTOP, find_browser
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from published import ADDRESS, students_copy
@@ -24,23 +25,26 @@ from badto_lite import widgets
 from badto_lite.widgets.panel import Panel
 from book import frames
 from book.build import place
+from book.launch import Launcher
 from book.lesson import as_page
+from book.trying import things
 from teach import MASTERS, ROOT, Refusal
+from teach.links import Remote
 
 full = pytest.mark.full
 LESSONS = sorted(path.stem for path in ROOT.glob("notebooks/[0-9]*.ipynb"))
 PHONE = {"width": 375, "height": 740}
 
 
-def drawn(panel):
+def drawn(html):
     """Each state that a widget's page holds, and its picture."""
-    data = json.loads(BeautifulSoup(frames.as_html(panel), "html.parser").script.string)
+    data = json.loads(BeautifulSoup(html, "html.parser").script.string)
     return {tuple(f["at"]): "".join(data["pieces"][k] for k in f["html"]) for f in data["frames"]}
 
 
 def test_the_frames_are_what_the_live_widget_shows():
     run = bl.simulate(bl.random_network(8, seed=3), steps=4, progress=False)
-    pictures, live = drawn(widgets.player(run)), widgets.player(run)
+    pictures, live = drawn(frames.as_html(widgets.player(run))), widgets.player(run)
     assert len(set(pictures.values())) == 4
     for (stop,), picture in pictures.items():
         live.controls["step"].value = stop + 1
@@ -50,9 +54,84 @@ def test_the_frames_are_what_the_live_widget_shows():
 def test_with_too_many_states_each_slider_still_moves_from_end_to_end():
     controls = {name: w.IntSlider(333, max=1000) for name in "ab"}
     panel = Panel("Sum", controls, lambda a, b: f"</script>{a} {b}")
-    pictures = {picture.removeprefix("</script>") for picture in drawn(panel).values()}
+    html = frames.as_html(panel)
+    pictures = {picture.removeprefix("</script>") for picture in drawn(html).values()}
     assert {"333 333", "0 333", "1000 333", "333 0", "333 1000"} < pictures
-    assert len(pictures) <= frames.MOST_FRAMES and "they all combine" in frames.as_html(panel)
+    assert len(pictures) <= frames.MOST_FRAMES and "they all combine" in html
+
+
+LARGE = """\
+import ipywidgets as w
+from badto_lite.widgets.panel import Panel
+controls = {"a": w.IntSlider(max=99), "b": w.IntSlider(max=99), "c": w.Dropdown(options=["x", "y"])}
+Panel("Large", controls, lambda a, b, c: f"{a} {b} {c}")"""
+SMALL = LARGE.replace("99", "9")
+STILL = LARGE.replace("Panel(", "type('Editor', (Panel,), {})(")
+
+
+@pytest.fixture
+def page_of(tmp_path):
+    """Makes a lesson of one widget and its things to try, and returns the two as on the page."""
+
+    def page(widget, text, strict=True):
+        tries = new_markdown_cell(f"**Things to try**\n\n{text}")
+        cells = [new_markdown_cell("# One"), new_code_cell(widget), tries]
+        nbformat.write(new_notebook(cells=cells), tmp_path / "01.ipynb")
+        launcher = Launcher(tmp_path, Remote(ADDRESS, "main"))
+        _, widget, tries = as_page(tmp_path / "01.ipynb", launcher, strict).cells
+        return widget.outputs and widget.outputs[0].data["text/html"], tries.source
+
+    yield page
+    InteractiveShell.clear_instance()
+
+
+def test_the_states_that_a_thing_to_try_names_are_drawn(page_of):
+    html, text = page_of(
+        LARGE, "**1.** Go on.\n<!-- moves: c=y, a=7 or 53, b -->\n\n## Next\n\n1. Not"
+    )
+    assert {f"{a} {b} y" for a in (7, 53) for b in range(100)} < set(drawn(html).values())
+    assert "53 99 x" not in drawn(html).values()
+    assert text == "**Things to try**\n\n**1.** Go on.\n\n## Next\n\n1. Not"
+    assert len(drawn(page_of(SMALL, "1. Any state will do.")[0])) == 200
+
+
+@pytest.mark.parametrize(
+    "widget, thing, reason",
+    [
+        (LARGE, "1. Move both.", "too large to draw whole"),
+        pytest.param(LARGE, "1. Move both. <!-- moves: a, b -->", "its moves take", marks=full),
+        pytest.param(LARGE, "1. Move both. <!-- moves: d -->", "no control 'd'", marks=full),
+        pytest.param(LARGE, "1. Move both. <!-- moves: a=100 -->", "set to '100'", marks=full),
+        pytest.param(LARGE, "1. Move both. <!-- moves: c=z -->", "set to 'z'", marks=full),
+        pytest.param(STILL, "1. Move both. <!-- moves: a -->", "no widget before", marks=full),
+        pytest.param("2 + 2", "1. Move both.", "no widget before", marks=full),
+    ],
+    ids=range(7),
+)
+def test_a_thing_that_cannot_be_tried_is_marked_and_gets_the_buttons(
+    page_of, widget, thing, reason
+):
+    with pytest.raises(Refusal, match=reason):
+        page_of(widget, thing)
+    _, marked = page_of(widget, thing.replace("1.", "1. (In the notebook)"))
+    assert marked == page_of(widget, thing, strict=False)[1]
+    assert re.search(r"1\. <span.*In the notebook</span> Move both\. <span.*Run on Binder", marked)
+
+
+def test_a_list_within_an_answer_is_no_thing_to_try():
+    answer = "<details>\n\n1. No.\n\n</details>"
+    text = f"Things to try\n\n1. One,\n   2 lines.\n\n{answer}\n\n2. Two.\n3. Three."
+    assert [thing.text for thing in things(text)] == ["One,\n   2 lines.", "Two.", "Three."]
+
+
+def test_a_downloaded_notebook_links_to_the_web(tmp_path):
+    text = "[a](../03_b.ipynb) [b](../../docs/course.md#map) [c](#here) [d](https://e.org/f.html)"
+    notebook = {"cells": [{"cell_type": "markdown", "source": [text]}]}
+    Launcher(tmp_path, Remote(ADDRESS, "main")).on_its_own("problems/p.ipynb", notebook)
+    lesson, manual, *others = re.findall(r"\((.*?)\)", notebook["cells"][0]["source"])
+    assert unquote(lesson).endswith("/OWNER/class/main?urlpath=lab/tree/badto-course/03_b.ipynb")
+    assert manual == f"{ADDRESS}/blob/main/docs/course.md#map"
+    assert others == ["#here", "https://e.org/f.html"]
 
 
 def test_a_build_replaces_the_last_and_nothing_else(tmp_path):
@@ -77,7 +156,7 @@ def test_a_build_replaces_the_last_and_nothing_else(tmp_path):
 def test_a_master_among_the_lessons_is_refused(tmp_path):
     nbformat.write(new_notebook(cells=[new_code_cell("# BEGIN SOLUTION")]), tmp_path / "14.ipynb")
     with pytest.raises(Refusal, match="holds an assignment's answers"):
-        as_page(tmp_path / "14.ipynb", None)
+        as_page(tmp_path / "14.ipynb", Launcher(tmp_path, None))
 
 
 @full
@@ -106,7 +185,7 @@ def test_with_no_remote_there_are_no_buttons_and_a_broken_link_is_found(tmp_path
     assert failed.returncode and "02_gone" in failed.stderr and not (tmp_path / "book").exists()
     assert "no launch buttons" in build(strict=False).stdout
     page = (tmp_path / "book/notebooks/01_one.html").read_text(encoding="utf-8")
-    assert "A still picture" in page and "book-buttons" not in page
+    assert "a still picture" in page and "How to run it" in page and "Download" not in page
     everything = b"".join(path.read_bytes() for path in files(tmp_path / "book"))
     assert not re.search(rb"mybinder\.org|colab\.research|answer is 42", everything)
 
@@ -164,6 +243,8 @@ def test_a_lesson_is_light_and_has_its_buttons_and_its_help_folded(site, pages, 
     cells = nbformat.read(path.parent / download, as_version=4).cells
     assert f"git+{ADDRESS}.git@main" in cells[0].source
     assert not any(cell.get("outputs") for cell in cells)
+    prose = "".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    assert {link[:4] for link in re.findall(r"\]\(([^#)]+)", prose)} == {"http"}
     exercises = sum("exercise" in cell.metadata.get("tags", []) for cell in cells)
     folded = [summary.text for summary in page.select("article details:not([open]) > summary")]
     assert folded.count("Solution") == folded.count("Hint 1") == exercises > 0
@@ -236,6 +317,65 @@ def test_the_front_page_plays_lists_the_lessons_and_searches(visit):
     assert [a.get_attribute("href") for a in listed] == [f"notebooks/{n}.html" for n in LESSONS]
     visit("search.html?q=McCormick").locator("#search-results a[href*='05_']").first.wait_for()
     assert "Parameters" in visit("reference/badto_lite.html").locator("article").inner_text()
+    front = visit("index.html").locator("article").inner_text()
+    assert "this folder" not in front and f"git clone --branch main {ADDRESS}.git" in front
+
+
+@full
+def test_a_prediction_outlasts_a_reload_until_it_is_forgotten(visit):
+    page = visit("notebooks/03_budget.html")
+    first, second = page.locator(".badto-prediction").all()
+    for choice in 1, 0:
+        first.locator("summary").nth(choice).click()
+    page.reload()
+    assert second.is_visible() and not page.locator("#what-to-remember").is_visible()
+    chosen = ["Your prediction" in text for text in first.locator("summary").all_inner_texts()]
+    assert chosen[:2] == [False, True] and first.locator("details > div").nth(1).is_visible()
+    page.locator(".book-skip").click()
+    page.reload()
+    assert page.locator("#what-to-remember").is_visible()
+    page.locator(".book-forget").click()
+    page.reload()
+    assert not second.is_visible() and not first.locator(".book-chosen, [open]").count()
+
+
+@full
+@pytest.mark.parametrize(
+    "word, lesson, answer",
+    [
+        ("lorries", "09", "Four vans|round it"),
+        ("loophole", "03", "honest"),
+        ("Cafe", "04", "-1.7|71"),
+    ],
+)
+def test_a_search_finds_the_lesson_and_gives_no_answer_away(visit, word, lesson, answer):
+    page = visit(f"search.html?q={word}")
+    result = page.locator(f"#search-results li:has(a[href*='/{lesson}_'])").first
+    assert not re.search(answer, result.locator(".context").inner_text())
+    result.locator("a").click()
+    page.locator("article .highlighted:visible").first.wait_for()
+
+
+@full
+def test_two_controls_combine_where_a_thing_to_try_asks(visit):
+    def move(widget, label, reading):
+        slider = widget.get_by_label(label)
+        for key in ["Home", *["ArrowRight"] * 110]:
+            slider.press(key)
+            if slider.get_attribute("aria-valuetext") == reading:
+                return widget.locator(".book-view").inner_text()
+
+    widget = visit("notebooks/06_transition_cost.html#the-stability-frontier").locator(
+        ".book-widget"
+    )
+    move(widget, "Cost γ", "2.00")
+    assert re.search(r"109\s+edge changes", move(widget, "Reward α", "20"))
+
+    widget = visit("notebooks/04_battery_reward.html#the-frontier").locator(".book-widget")
+    widget.get_by_label("Terminal").first.select_option("Cafe")
+    assert "Cafe, at 83%" in widget.inner_text()
+    assert "Cafe, at 72%, is worth 2.8 and is left out" in move(widget, "Its battery", "72")
+    assert "Cafe, at 71%, is worth 2.9 and is covered" in move(widget, "Its battery", "71")
 
 
 @full

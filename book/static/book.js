@@ -9,16 +9,23 @@ function animate(widget) {
   const property = (input) =>
     ({ checkbox: "checked", range: "valueAsNumber" })[input.type] ?? "selectedIndex";
   const positions = () => inputs.map((input) => Number(input[property(input)]));
-  const start = positions();
+  let shown = frames[0];
 
-  // Not every combination was drawn. Take the nearest that has this control where it now is.
-  function show(moved) {
+  // Not every combination was drawn. Of those that have this control where it now is, take the
+  // one that best keeps what the reader has set, and sets nothing else.
+  function follow(control) {
     const wanted = positions();
-    const distance = (frame) => frame.at.filter((stop, k) => stop !== wanted[k]).length;
-    const fitting = frames.filter((frame) => frame.at[moved] === wanted[moved]);
-    const frame = (fitting.length ? fitting : frames).reduce((a, b) =>
-      distance(b) < distance(a) ? b : a,
-    );
+    const cost = (frame, k) => {
+      const differs = frame.at[k] !== wanted[k];
+      if (k === control) return 100 * differs;
+      return (shown.moved[k] ? 2 * differs : frame.moved[k]) + differs / 100;
+    };
+    const distance = (frame) => wanted.reduce((sum, _, k) => sum + cost(frame, k), 0);
+    show(frames.reduce((a, b) => (distance(b) < distance(a) ? b : a)));
+  }
+
+  function show(frame) {
+    shown = frame;
     view.innerHTML = frame.html.map((piece) => pieces[piece]).join("");
     inputs.forEach((input, k) => {
       input[property(input)] = frame.at[k];
@@ -41,70 +48,140 @@ function animate(widget) {
 
   function advance() {
     scrubber.value = scrubber.value === scrubber.max ? 0 : scrubber.valueAsNumber + 1;
-    show(inputs.indexOf(scrubber));
+    follow(inputs.indexOf(scrubber));
     if (scrubber.value === scrubber.max && !loops) play(false);
   }
 
   function reset() {
     play(false);
-    inputs.forEach((input, k) => (input[property(input)] = start[k]));
-    show(0);
+    show(frames[0]);
   }
 
   widget.querySelector(".book-reset").addEventListener("click", reset);
   button?.addEventListener("click", () => play(!timer));
-  inputs.forEach((input, k) => input.addEventListener("input", () => (play(false), show(k))));
+  inputs.forEach((input, k) => input.addEventListener("input", () => (play(false), follow(k))));
   reset(); // for a screen reader, which would otherwise say the stops' numbers
   if (loops && !matchMedia("(prefers-reduced-motion: reduce)").matches) play(true);
 }
 
+// What this reader chose on this page. A browser may refuse to store it, and the page still works.
+const memory = {
+  key: `badto-predictions ${location.pathname}`,
+  read() {
+    try {
+      return { ...JSON.parse(localStorage.getItem(this.key)) };
+    } catch {
+      return {};
+    }
+  },
+  write(choices) {
+    try {
+      localStorage.setItem(this.key, JSON.stringify(choices));
+    } catch {}
+  },
+};
+
+const make = (name, className, textContent) =>
+  Object.assign(document.createElement(name), { className, textContent });
+
+// All that comes after `element` within `article`.
+function* following(element, article) {
+  for (let at = element; at !== article; at = at.parentElement) {
+    for (let next = at.nextElementSibling; next; next = next.nextElementSibling) yield next;
+  }
+}
+
 function veil() {
   const article = document.querySelector("article");
-  const waiting = [...document.querySelectorAll(".badto-prediction")];
-  const skip = Object.assign(document.createElement("button"), {
-    className: "book-skip",
-    textContent: "The lesson goes on once you choose. Or skip this prediction.",
-  });
+  const predictions = [...document.querySelectorAll(".badto-prediction")];
+  if (!predictions.length) return;
+  const choices = (prediction) => [...prediction.querySelectorAll("summary")];
+  // By its words, so that a new edition's prediction is asked afresh.
+  const questions = new Map(predictions.map((each) => [each, each.textContent.slice(0, 200)]));
+  const passed = new Set();
+  const offer = "The lesson goes on once you choose. Or skip this prediction.";
+  const skip = make("button", "book-skip", offer);
+  const forget = make("button", "book-forget", "Forget my predictions on this page");
   const target = (link) => document.getElementById(decodeURIComponent(link.hash.slice(1)));
+  const waiting = () => predictions.find((prediction) => !passed.has(prediction));
 
   // Hide all that follows the first prediction still waiting, with its headings in the margin.
   function update() {
     document.querySelectorAll(".book-veiled").forEach((e) => e.classList.remove("book-veiled"));
     skip.remove();
-    if (!waiting.length) return;
-    for (let at = waiting[0]; at !== article; at = at.parentElement) {
-      for (let next = at.nextElementSibling; next; next = next.nextElementSibling) {
-        next.classList.add("book-veiled");
-      }
-    }
+    if (!waiting()) return;
+    for (const later of following(waiting(), article)) later.classList.add("book-veiled");
     for (const link of document.querySelectorAll("nav.page-toc a")) {
       if (target(link)?.closest(".book-veiled")) link.parentElement.classList.add("book-veiled");
     }
-    waiting[0].after(skip);
+    waiting().after(skip);
   }
 
-  function pass() {
-    waiting.shift();
+  // `choice` counts from 0, and is -1 for a skip. The first choice stands.
+  function settle(prediction, choice) {
+    if (!prediction.querySelector(".book-chosen")) {
+      choices(prediction)[choice]?.append(make("span", "book-mark book-chosen", "Your prediction"));
+      memory.write({ ...memory.read(), [questions.get(prediction)]: choice });
+    }
+    passed.add(prediction);
+    predictions[0].append(forget);
     update();
   }
 
-  // Whoever follows a link, or a search, to a place further down has asked to see it.
-  function reveal() {
-    const place = target(location);
+  // Whoever follows a link, or a search, to a place further down has asked to see it, this once.
+  function reveal(place) {
     if (!place?.closest(".book-veiled")) return;
-    while (place.closest(".book-veiled")) pass();
+    while (place.closest(".book-veiled")) {
+      passed.add(waiting());
+      update();
+    }
     place.scrollIntoView();
   }
 
-  for (const prediction of waiting) {
-    prediction.addEventListener("toggle", () => prediction === waiting[0] && pass(), true);
+  for (const prediction of predictions) {
+    choices(prediction).forEach((summary, k) =>
+      summary.addEventListener("click", () => settle(prediction, k)),
+    );
+    const choice = memory.read()[questions.get(prediction)];
+    if (!Number.isInteger(choice)) continue;
+    choices(prediction)[choice]?.parentElement.setAttribute("open", "");
+    settle(prediction, choice);
   }
-  skip.addEventListener("click", pass);
-  addEventListener("hashchange", reveal);
-  if (/\/search\.html/.test(document.referrer)) waiting.length = 0;
+  skip.addEventListener("click", () => settle(waiting(), -1));
+  forget.addEventListener("click", () => {
+    memory.write({});
+    passed.clear();
+    article.querySelectorAll(".book-chosen, .book-forget").forEach((e) => e.remove());
+    article.querySelectorAll(".badto-prediction details").forEach((e) => (e.open = false));
+    update();
+  });
+  addEventListener("hashchange", () => reveal(target(location)));
   update();
-  reveal();
+  reveal(target(location));
+  // Sphinx marks the words that were searched for a moment after the page has loaded.
+  const marking = new MutationObserver(() => {
+    const words = [...article.querySelectorAll(".highlighted")];
+    if (words.length) marking.disconnect();
+    reveal(words.find((word) => !word.closest("details")));
+  });
+  marking.observe(article, { childList: true, subtree: true });
+}
+
+// A search result quotes only what its page shows before any prediction is made or answer unfolded.
+function guardExcerpts() {
+  if (typeof Search === "undefined") return;
+  const excerpt = Search.makeSearchSummary;
+  Search.makeSearchSummary = (html, words, anchor) => {
+    const page = new DOMParser().parseFromString(html, "text/html");
+    const first = page.querySelector(".badto-prediction");
+    const hidden = first ? [first, ...following(first, first.closest("article"))] : [];
+    hidden.push(...page.querySelectorAll("details, .book-widget, .book-buttons, .onlyprint"));
+    hidden.forEach((element) => element.remove());
+    const kept = anchor && page.getElementById(anchor.slice(1));
+    return excerpt(page.documentElement.outerHTML, words, kept ? anchor : "");
+  };
 }
 
 document.querySelectorAll(".book-widget").forEach(animate);
 veil();
+guardExcerpts();
