@@ -163,7 +163,7 @@ MISTAKES = [
     ("times_paid", lambda d: d - comb(d, 2) - comb(d, 3), "plus 1 for its triples"),
     ("overpayment", lambda m: -m.r @ (m.A @ m.x - 1), "overpays no terminal"),
     ("all_of", lambda y, x: [y <= x], "push y up"),
-    ("all_of", lambda y, x: [y <= x, y >= cp.sum(x) - 1], "y should be 0, but your rows forbid"),
+    ("all_of", lambda y, x: [y <= x, y >= cp.sum(x) - 1], "y should be 0, but your constraints"),
     ("any_of", lambda y, x: [y >= cp.sum(x) / x.size, y <= cp.sum(x)], "push y up"),
     ("terminals_needed", lambda n, up, down: np.ceil(n * down / up), "11 covered with the source"),
     ("moved_length", lambda m: m.c @ (m.x - m.x_prev), "and removes"),

@@ -107,13 +107,13 @@ def test_an_exercise_takes_its_solution_and_no_wrong_mutant(name):
     [
         ("split_box", split_in_place, "Change a .copy()"),
         ("split_box", split_at(pick=lambda point: (point % 1 > 0).argmax()), "more than 1e-6"),
-        ("split_box", split_at(up=lambda point: np.ceil(point) + 1), "lose the whole point (4, 0)"),
-        ("split_box", split_at(up=lambda point: point + 0.1), "not whole"),
-        ("proven_floor", lambda best, bounds: max([*bounds, -99]), "the floor is 55.8"),
-        ("proven_floor", lambda best, bounds: min(bounds), "no box can beat it"),
+        ("split_box", split_at(up=lambda point: np.ceil(point) + 1), "integer point (4, 0)"),
+        ("split_box", split_at(up=lambda point: point + 0.1), "not an integer"),
+        ("proven_floor", lambda best, bounds: max([*bounds, -99]), "lower bound is 55.8"),
+        ("proven_floor", lambda best, bounds: min(bounds), "no open node can"),
         ("branch_and_bound", searcher(prune=False), "branch and never bound"),
-        ("branch_and_bound", searcher(tolerance=0), "within 1e-6 as whole"),
-        ("branch_and_bound", searcher(tolerance=0.1), "no whole point is that cheap"),
+        ("branch_and_bound", searcher(tolerance=0), "within 1e-6 as an integer"),
+        ("branch_and_bound", searcher(tolerance=0.1), "no integer point is that cheap"),
         ("branch_and_bound", searcher(start=0), "best = np.inf"),
         ("branch_and_bound", searcher(first_plan=True), "after its first plan"),
         ("branch_and_bound", searcher(split=lambda *box: split(*box)[1:]), "(2, 3) costs 57"),
@@ -122,12 +122,12 @@ def test_an_exercise_takes_its_solution_and_no_wrong_mutant(name):
         ("round_row", lambda a, b: math.floor(b), "multiple of 2"),
         ("round_row", lambda a, b: b - b % min(a), "= 14, which your 12 forbids"),
         ("round_row", lambda a, b: math.gcd(*a) * math.ceil(b / math.gcd(*a)), "can be lower"),
-        ("one_row_per_fst", lambda m: F.coverage(m)[:1], "write one row for each"),
+        ("one_row_per_fst", lambda m: F.coverage(m)[:1], "write one for each"),
         ("one_row_per_fst", lambda m: [m.x + m.A.T @ m.z <= 1], "forbid this choice"),
         ("one_row_per_fst", by_fst(lambda m, x, z: x + cp.max(z) <= 1), "shorthand"),
-        ("one_row_per_fst", by_fst(lambda m, x, z: x + z[0] <= 1), "a chosen FST holds it"),
+        ("one_row_per_fst", by_fst(lambda m, x, z: x + z[0] <= 1), "in a chosen FST"),
         ("one_row_per_fst", by_fst(lambda m, x, z: sum(z) <= 9 * (1 - x) + 0.5), "= 0.01"),
-        pytest.param("branch_and_bound", every_point, "600 boxes", marks=pytest.mark.full),
+        pytest.param("branch_and_bound", every_point, "600 nodes", marks=pytest.mark.full),
     ],
 )
 def test_a_mistake_is_named(name, answer, words):
@@ -189,9 +189,9 @@ def test_the_things_to_try_have_the_answers_given():
     assert figures(3, 0, False, False) == ["3", "2", "none", "55.8"]
     assert figures(4, 0, False, False) == ["4", "1", "57", "55.8"]
     assert "(2, 3), at 57" in draw(4, 0, False, False)
-    assert "at 56.8. That is not whole" in draw(5, 0, False, False)
+    assert "at 56.8. That is fractional" in draw(5, 0, False, False)
     assert figures(6, 0, False, False) == ["6", "1", "57", "56.8"]
-    assert "ended at box 7" in draw(8, 0, False, False)
+    assert "ended at node 7" in draw(8, 0, False, False)
     ends = {choice: figures(11, *choice) for choice in product((0, 1), *[(False, True)] * 2)}
     assert {tuple(end[1:]) for end in ends.values()} == {("0", "57", "57")}
     assert {end[0] for end in ends.values()} == {"7", "11"}
@@ -203,7 +203,7 @@ def test_the_pictures_name_what_they_mark():
         png(ax.figure)
         return [text.get_text() for text in ax.get_legend().get_texts()]
 
-    assert "the cheapest whole point: (2, 3), at 57" in key(plots.region(*HIRE))
+    assert "the cheapest integer point: (2, 3), at 57" in key(plots.region(*HIRE))
     assert not any("57" in entry for entry in key(plots.region(*HIRE, best=False)))
     network = bl.example("square")
     pool = [bl.FST.between(network, 0, j) for j in (1, 2, 3)]

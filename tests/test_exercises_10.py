@@ -76,7 +76,7 @@ def test_other_right_answers(name, answer):
         ("offset", lambda a, b: math.hypot(*on_a_sphere(a, b)), "a pair"),
         ("steady_cover", lambda n, charge, drain: n * drain / charge, "one is the source"),
         ("steady_cover", lambda n, c, d: math.ceil(1 + (n - 1) * d / c), "need not be whole"),
-        ("must_cover", lambda m, level: [m.z[np.argmin(m.network.battery)] == 0], "Your rows"),
+        ("must_cover", lambda m, level: [m.z[np.argmin(m.network.battery)] == 0], "this choice"),
         ("one_per_zone", lambda m, zones: [m.z[zone[0]] == 0 for zone in zones], "forbid"),
         ("one_crossing", lambda m, road: [np.sign(crossings(m, road)) @ m.x <= 1], "is 2"),
     ],

@@ -72,7 +72,7 @@ def multiplier_explorer(network: Network, settings: Settings | None = None) -> P
         figures = {
             f"length (budget {budget:g})": f"{plan.length:.3f}",
             "covered": f"{len(plan.covered)} of {start.n}",
-            "bound L(λ)": f"{value:.3f}",
+            "lower bound L(λ)": f"{value:.3f}",
             "true optimum": f"{optimum:.3f}",
             "optimum − bound": f"{max(optimum - value, 0):.3f}",
         }

@@ -30,19 +30,19 @@ from . import svg
 from .card import card
 from .panel import Panel, step_slider
 
-# How each kind of node is filled and outlined.
+# How each kind of node is labelled, filled and outlined.
 LOOKS = {
-    "waiting": (SHADE, BLUE),
-    "split": (PAPER, MUTED),
-    "whole": ("#d3f2e6", GREEN),
-    "beaten": ("#e9ecf0", FAINT),
-    "empty": ("#e9ecf0", FAINT),
+    "waiting": ("open", SHADE, BLUE),
+    "split": ("{:.4g}", PAPER, MUTED),
+    "whole": ("{:.4g} ✓", "#d3f2e6", GREEN),
+    "beaten": ("{:.4g} ✗", "#e9ecf0", FAINT),
+    "empty": ("infeasible", "#e9ecf0", FAINT),
 }
 KEY: Key = {
     "the relaxation's answer": (CORNER._replace(radius=5),),
-    "the best plan so far": (BEST._replace(radius=5),),
-    "this box": Stroke("", VERMILION, 2),
-    "still to search": (Mark("square", 5, SHADE, BLUE),),
+    "the incumbent": (BEST._replace(radius=5),),
+    "this node": Stroke("", VERMILION, 2),
+    "open nodes": (Mark("square", 5, SHADE, BLUE),),
 }
 
 
@@ -55,7 +55,7 @@ def search_explorer(
 ) -> Panel:
     """Step through branch and bound on two variables, and choose which branch comes first.
 
-    The problem is to minimise ``cost @ x`` over whole x, with ``A @ x >= b``, ``0 <= x <= most``.
+    The problem is to minimise ``cost @ x`` over integer x, with ``A @ x >= b``, ``0 <= x <= most``.
 
     Parameters
     ----------
@@ -72,7 +72,7 @@ def search_explorer(
     Raises
     ------
     InputError
-        If the sizes do not agree, or no whole point is feasible.
+        If the sizes do not agree, or no integer point is feasible.
 
     Examples
     --------
@@ -100,26 +100,28 @@ def search_explorer(
         beyond, step = step > len(nodes), min(step, len(nodes))
         waiting = {k: n.parent for k, n in enumerate(nodes) if k >= step > (n.parent or 0)}
         best = nodes[step - 1].best
-        floor = min([best, *(nodes[parent or 0].bound for parent in waiting.values())])
+        lowest = min([best, *(nodes[parent or 0].bound for parent in waiting.values())])
         figures = {
-            "boxes solved": step,
-            "boxes waiting": len(waiting),
-            "best plan so far": f"{best:.4g}" if best < math.inf else "none",
-            "no plan is below": f"{floor:.4g}",
+            "nodes solved": step,
+            "nodes open": len(waiting),
+            "incumbent": f"{best:.4g}" if best < math.inf else "none",
+            "lower bound": f"{lowest:.4g}",
         }
         body = [_region(plane, nodes, step, list(waiting)), _tree(plane, nodes, step)]
         verdict = _story(plane, nodes, step)
         if not waiting:
-            verdict += f" No box is waiting, so {best:.4g} is proven best."
+            verdict += f" No node is open, so {best:.4g} is proven best."
         if beyond:  # the slider is as long as the longest search
-            verdict = f"This search ended at box {step}, with {best:.4g} proven best."
+            verdict = f"This search ended at node {step}, with {best:.4g} proven best."
         return card(figures, body, KEY, verdict)
 
     sides = [("≤ side", False), ("≥ side", True)]
     variables = [(name, i) for i, name in enumerate(plane.names)]
     controls = {
-        "step": step_slider(max(map(len, searches.values())), "Box"),
-        "variable": w.ToggleButtons(options=variables, description="If both are fractions, split"),
+        "step": step_slider(max(map(len, searches.values())), "Node"),
+        "variable": w.ToggleButtons(
+            options=variables, description="If both are fractional, branch on"
+        ),
         "first": w.ToggleButtons(options=sides, description="At the first fork, take"),
         "later": w.ToggleButtons(options=sides, description="At later forks, take"),
     }
@@ -178,9 +180,8 @@ def _tree(plane: Region, nodes: list[Node], step: int) -> str:
         if node.parent is not None:
             edges.append([at[node.parent], at[k]])
         fate = node.fate if k < step else "waiting"
-        value = {"whole": "{:.4g} ✓", "beaten": "{:.4g} ✗", "split": "{:.4g}"}.get(fate, fate)
-        words = _branch(plane, nodes, k), "next" if k == step else value.format(node.bound)
-        fill, edge = LOOKS[fate]
+        label, fill, edge = LOOKS[fate]
+        words = _branch(plane, nodes, k), "next" if k == step else label.format(node.bound)
         now = k == step - 1
         boxes.append(node_box(at[k][0], at[k][1], words, fill, VERMILION if now else edge, now))
     parts = [svg.lines(edges, Stroke("", MUTED, 1.2)), *boxes]
@@ -188,25 +189,25 @@ def _tree(plane: Region, nodes: list[Node], step: int) -> str:
 
 
 def _branch(plane: Region, nodes: list[Node], k: int) -> str:
-    """The limit that sets box `k` apart from its parent."""
+    """The limit that sets node `k` apart from its parent."""
     node, parent = nodes[k], nodes[nodes[k].parent or 0]
     for i, name in enumerate(plane.names):
         if node.low[i] > parent.low[i]:
             return f"{name} ≥ {node.low[i]:g}"
         if node.high[i] < parent.high[i]:
             return f"{name} ≤ {node.high[i]:g}"
-    return "all"
+    return "root"
 
 
 def _story(plane: Region, nodes: list[Node], step: int) -> str:
     node = nodes[step - 1]
     if node.point is None:
-        return f"Box {step} holds no point that obeys the rows: drop it."
-    found = f"Box {step}: the relaxation gives ({node.point[0]:.3g}, {node.point[1]:.3g})"
+        return f"Node {step} is infeasible: prune it."
+    found = f"Node {step}: the relaxation gives ({node.point[0]:.3g}, {node.point[1]:.3g})"
     found += f", at {node.bound:.4g}."
     if node.fate == "beaten":
-        return f"{found} That cannot beat the {node.best:.4g} that we have: drop the box."
+        return f"{found} The incumbent costs {node.best:.4g}, so the node is pruned by bound."
     if node.fate == "whole":
-        return f"{found} That is whole, and the best plan so far: keep it."
+        return f"{found} That is integer, so it is the new incumbent."
     sides = [_branch(plane, nodes, k) for k, n in enumerate(nodes) if n.parent == step - 1]
-    return f"{found} That is not whole: split into {' and '.join(sides)}."
+    return f"{found} That is fractional: branch into {' and '.join(sides)}."

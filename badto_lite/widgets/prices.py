@@ -14,7 +14,7 @@ from .card import card
 from .nodes import node_box
 from .panel import Panel, slider
 
-TAKEN = Stroke("the cheapest tree at this price", GREEN, 3.5)
+TAKEN = Stroke("the cheapest tree at this λ", GREEN, 3.5)
 KEY: Key = {TAKEN.meaning: TAKEN}
 
 
@@ -77,7 +77,7 @@ def price_explorer(root: tuple[str, Any], budget: float) -> Panel:
                 values[j] = min(below) if nodes[j].kind == "either" else sum(below)
         bought = np.lexsort((length, (cost + lam * length).round(9)))[0]
         bound, excess = values[0] - lam * budget, length[bought] - budget
-        chart = svg.Chart("Cost + λ (length − budget)", "Price λ", (0, lams[-1]), span, 340)
+        chart = svg.Chart("Cost + λ (length − budget)", "Multiplier λ", (0, lams[-1]), span, 340)
         chart.cursor(lam)
         for k, line in enumerate(lines):
             shown = line <= span[1] + 1e-9
@@ -88,7 +88,7 @@ def price_explorer(root: tuple[str, Any], budget: float) -> Panel:
         figures = {
             f"length (budget {budget:g})": _short(length[bought]),
             "cost": _short(cost[bought]),
-            "bound L(λ)": _short(bound),
+            "lower bound L(λ)": _short(bound),
             "true optimum": _short(optimum),
         }
         verdict = f"This tree fits the budget, with {_short(-excess)} to spare."
@@ -97,7 +97,7 @@ def price_explorer(root: tuple[str, Any], budget: float) -> Panel:
         verdict += f" L = {_short(values[0])} − {_short(lam)} × {budget:g} = {_short(bound)}."
         return card(figures, [_diagram(nodes, values, every[bought]), chart.draw()], KEY, verdict)
 
-    price = slider("Price λ", 0, round(lams[-1], 9), notch, live=True)
+    price = slider("Multiplier λ", 0, round(lams[-1], 9), notch, live=True)
     return Panel("Price explorer", {"lam": price}, draw)
 
 

@@ -48,7 +48,7 @@ def _judge_at_most(answer: Answer) -> None:
             if allows(rows, [(x, choice)]) != (sum(choice) <= k):
                 verb = "forbid" if sum(choice) <= k else "allow"
                 raise Wrong(
-                    f"With {k} sockets, your rows {verb} x = {list(choice)}, "
+                    f"With {k} sockets, your constraints {verb} x = {list(choice)}, "
                     f"which uses {sum(choice)}."
                 )
 
@@ -71,7 +71,7 @@ def _judge_only_if(answer: Answer) -> None:
             if allows(rows, [(x, choice)]) != fine:
                 laid = [f"cable {i} is {'laid' if choice[i] else 'not laid'}" for i in (j, k)]
                 raise Wrong(
-                    f"The rule is 'cable {j} only if cable {k}', but your rows "
+                    f"The rule is 'cable {j} only if cable {k}', but your constraints "
                     f"{'forbid' if fine else 'allow'} a choice in which {laid[0]} and {laid[1]}."
                 )
 

@@ -1,4 +1,4 @@
-"""The budget: units, a floor on coverage, and two ways to catch an island."""
+"""The budget: units, a least coverage, and two ways to catch an island."""
 
 from functools import partial
 
@@ -102,7 +102,7 @@ def _judge_cut_excess(answer: Answer) -> None:
         if got != links - right:
             raise Wrong(
                 f"Within {group}, the links of {pieces} number {links}, and the covered terminals "
-                f"{covered}. The tightest row reads {links} <= {right}, so the excess is "
+                f"{covered}. The tightest constraint reads {links} <= {right}, so the excess is "
                 f"{links - right}, not {got:g}."
             )
 
@@ -111,7 +111,7 @@ def _judge_cut_excess(answer: Answer) -> None:
     _judge_cut_excess,
     "len(set(piece) & set(group)) counts a piece's terminals in the group.",
     "A piece with k terminals in the group makes k - 1 links there, but never fewer than 0.",
-    "The tightest row has the number covered, less 1, on its right; or 0, if none is covered.",
+    "The tightest constraint has on its right the number covered, less 1; or 0, if none is.",
 )
 def cut_excess(pieces: list[tuple[int, ...]], group: list[int]) -> int:
     links = sum(max(len(set(piece) & set(group)) - 1, 0) for piece in pieces)

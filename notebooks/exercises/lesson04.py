@@ -85,7 +85,7 @@ def _judge_undominated(answer: Answer) -> None:
                 why = "takes no more wire, and meets at least as much need"
                 raise Wrong(f"You keep {plan}, but {better[0]} {why}.")
             if not better and plan not in kept:
-                raise Wrong(f"You drop {plan}, but nothing in {plans} beats it on both counts.")
+                raise Wrong(f"You drop {plan}, but nothing in {plans} dominates it.")
 
 
 @exercise(

@@ -1,4 +1,4 @@
-"""Overlap: measuring double counting, and linear rows for "and", "or" and a product."""
+"""Overlap: measuring double counting, and linear constraints for "and", "or" and a product."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -53,19 +53,21 @@ def _judge_logic(truth: Callable[[tuple[int, ...]], bool], answer: Answer) -> st
         for choice in product([0, 1], repeat=size):
             right = int(truth(choice))
             if not allows(rows, [(x, choice), (y, right)]):
-                raise Wrong(f"At x = {list(choice)}, y should be {right}, but your rows forbid it.")
+                raise Wrong(
+                    f"At x = {list(choice)}, y should be {right}, but your constraints forbid it."
+                )
             for value in 1 - right, abs(right - 0.01):
                 if allows(rows, [(x, choice), (y, value)]):
                     raise Wrong(
-                        f"At x = {list(choice)}, y must be {right}, but your rows allow "
-                        f"y = {value:g}. A row must push y {'up' if right else 'down'} here."
+                        f"At x = {list(choice)}, y must be {right}, but your constraints allow "
+                        f"y = {value:g}. A constraint must push y {'up' if right else 'down'} here."
                     )
     return shorthand(rows)
 
 
 @exercise(
     partial(_judge_logic, all),
-    "McCormick's first two rows say that y is at most each factor. That works for any number.",
+    "The first two McCormick inequalities hold y below each factor. That works for any number.",
     "The third must force y up to 1 when all are 1, and ask for nothing when even one is 0.",
     "With x.size factors, compare y with cp.sum(x) - (x.size - 1).",
 )
@@ -89,18 +91,20 @@ def _judge_gated(answer: Answer) -> str | None:
         for on, level in product([1, 0], [0.6 * most, most, 0]):
             right, case = on * level, f"With most = {most}, x = {on} and u = {level:g}"
             if not allows(rows, [(w, right), (x, on), (u, level)]):
-                raise Wrong(f"{case}, w should be {right:g}, but your rows forbid it.")
+                raise Wrong(f"{case}, w should be {right:g}, but your constraints forbid it.")
             for value in right + 0.01 * most, right - 0.01 * most:
                 if value >= 0 and allows(rows, [(w, value), (x, on), (u, level)]):
-                    raise Wrong(f"{case}, w must be {right:g}, but your rows allow {value:g}.")
+                    raise Wrong(
+                        f"{case}, w must be {right:g}, but your constraints allow {value:g}."
+                    )
     return shorthand(rows)
 
 
 @exercise(
     _judge_gated,
-    "Follow McCormick: two rows hold w down, and one holds it up.",
+    "Follow McCormick: two constraints hold w down, and one holds it up.",
     "w is never above u. And most * x is 0 when the switch is off, and harmless when it is on.",
-    "The last row must say w >= u when x is 1, and nothing when x is 0. Subtract most * (1 - x).",
+    "The last one must say w >= u when x is 1, and nothing when x is 0. Subtract most * (1 - x).",
 )
 def gated(w: cp.Variable, x: cp.Variable, u: cp.Variable, most: float) -> F.Constraints:
     return [w <= u, w <= most * x, w >= u - most * (1 - x)]

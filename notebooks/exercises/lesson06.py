@@ -102,7 +102,7 @@ def _judge_at_most_changes(answer: Answer) -> str | None:
             judge_rows(model, answer(model, 1), trees(model), lambda _: (True, ""))
         except (Wrong, Blank):
             raise Wrong(
-                "Your rows are right once there is a previous plan. But at the first step "
+                "Your constraints are right once there is a previous plan. But at the first step "
                 "model.x_prev is None, and any plan is allowed: return an empty list."
             ) from None
     return shorthand(rows)
@@ -167,16 +167,16 @@ price_of_calm = Prediction(
     "much lower will the weakest battery end?",
     {
         "Less than 5 points": (
-            "Most changes were chasing tiny gains, so giving them up costs little. A higher price "
+            "Most changes were chasing tiny gains, so giving them up costs little. A higher gamma "
             "is another matter."
         ),
         "About 15 points": (
-            "It loses less than 2. A price removes the least useful changes first, and most were "
+            "It loses less than 2. A penalty removes the least useful changes first, and most were "
             "chasing tiny gains."
         ),
         "About 30 points": (
             "It takes γ = 2 to lose that much. At γ = 1 it loses less than 2 points, since a "
-            "price removes the least useful changes first."
+            "penalty removes the least useful changes first."
         ),
     },
     right="Less than 5 points",

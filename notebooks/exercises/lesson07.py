@@ -42,7 +42,7 @@ def star_changes(before: list[tuple[int, ...]], after: list[tuple[int, ...]]) ->
 
 def _judge_printed_size(answer: Answer) -> None:
     for model in models():
-        got = as_array(answer(model), (2,), "two numbers: variables, rows")
+        got = as_array(answer(model), (2,), "two numbers: variables, constraints")
         problem = F.printed_model(model)
         pairs = sum(bool({*a.terminals} & {*b.terminals}) for a, b in combinations(model.pool, 2))
         facts = f"With {model.n} terminals, {model.m} FSTs and {pairs} pairs that share a terminal"
@@ -52,7 +52,7 @@ def _judge_printed_size(answer: Answer) -> None:
         rows = sum(row.size for row in problem.constraints)
         if got[1] != rows:
             raise Wrong(
-                f"{facts}, there are {rows} rows, not {got[1]:g}. Of them, "
+                f"{facts}, there are {rows} constraints, not {got[1]:g}. Of them, "
                 f"{model.A.sum():g} are x_i + z_j <= 1, and {3 * pairs} are McCormick's."
             )
 
@@ -61,7 +61,8 @@ def _judge_printed_size(answer: Answer) -> None:
     _judge_printed_size,
     "There is an x per FST, a z per terminal, and a y per pair of FSTs that share a terminal.",
     "model.A.T @ model.A counts shared terminals. np.triu(..., 1) keeps each pair once.",
-    "Rows: budget, counting and source (1 each), one per 1 in A, one per terminal, three per y.",
+    "The constraints are the budget, counting and source (1 each), one for each 1 in A, one for "
+    "each terminal, and three for each y.",
 )
 def printed_size(model: F.Model) -> tuple[int, int]:
     pairs = int(np.count_nonzero(np.triu(model.A.T @ model.A, 1)))
@@ -134,7 +135,7 @@ doubled_alpha = Prediction(
             "That was so in lesson 4, where α had only length to compete with. Here it also "
             "competes with γ, which has not grown."
         ),
-        "More": "Every gain from switching doubles, and its price stays the same.",
+        "More": "Every gain from switching doubles, and its cost stays the same.",
     },
     right="More",
 )

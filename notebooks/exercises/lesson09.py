@@ -1,4 +1,4 @@
-"""Making it fast: branch and bound, what it proves, and rows that are weak or strong."""
+"""Making it fast: branch and bound, what it proves, and weak and strong formulations."""
 
 import math
 from collections import Counter
@@ -49,13 +49,13 @@ rounding = Prediction(
 )
 
 more_rows = Prediction(
-    "We shall add 39 more subtour cuts to this model's 59 rows. They forbid no tree, and leave the "
-    "optimum as it is. What will happen to the number of boxes that the search must solve?",
+    "We shall add 39 more subtour cuts to this model's 59 constraints. They forbid no tree, and "
+    "leave the optimum as it is. What will happen to the number of nodes in the search?",
     {
-        "It will rise, since the model is larger": "Each box takes a little longer to solve. But "
-        "how many there are depends on the bounds, and a row can never lower a bound.",
+        "It will rise, since the model is larger": "Each node takes a little longer to solve. But "
+        "how many there are depends on the bounds, and a cut can never lower a bound.",
         "It will fall": "They forbid no tree, but they do forbid fractions like those in the "
-        "picture. So the bounds rise, and boxes are dropped sooner.",
+        "picture. So the bounds rise, and nodes are pruned sooner.",
         "Nothing, since the trees are the same": "The trees are the same, but the search sees only "
         "relaxations, and those have changed.",
     },
@@ -83,29 +83,29 @@ def _judge_split_box(answer: Answer) -> None:
         ((0, 1, 0), (4, 3, 1), (1.999999999, 2.000000001, 0.02)),
     ]:
         given = np.array([low, high, point], dtype=float)
-        form = "two boxes, each a pair (low, high) of arrays"
+        form = "two subproblems, each a pair (low, high) of arrays"
         boxes = as_array(answer(*given), (2, 2, len(low)), form)
-        case = f"Splitting the box from {low} to {high} at {_shown(point)}"
+        case = f"Branching on the node from {low} to {high} at {_shown(point)}"
         if not np.array_equal(given[:2], [low, high]):
-            raise Wrong("You changed low or high, which other boxes share. Change a .copy().")
+            raise Wrong("You changed low or high, which other nodes share. Change a .copy().")
         if any(_inside(point, *box) for box in boxes):
             raise Wrong(
-                f"{case}, you leave that point in a box, so the relaxation would find it again. "
-                "Split a variable that is more than 1e-6 from a whole number."
+                f"{case}, you leave that point in a subproblem, so the relaxation would find it "
+                "again. Branch on a variable that is more than 1e-6 from an integer."
             )
         if (boxes % 1).any():
-            raise Wrong(f"{case}, you give a limit that is not whole. Round it inwards.")
+            raise Wrong(f"{case}, you give a limit that is not an integer. Round it inwards.")
         for whole in _whole_points(np.subtract(low, 1), np.add(high, 1)):
             count = sum(_inside(whole, *box) for box in boxes)
             if count != _inside(whole, low, high):
                 fault = ["lose", "add", "search twice for"][count]
-                raise Wrong(f"{case}, you {fault} the whole point {whole}.")
+                raise Wrong(f"{case}, you {fault} the integer point {whole}.")
 
 
 @exercise(
     _judge_split_box,
-    "np.abs(point - point.round()) says how far each variable is from whole. Take its argmax, i.",
-    "One box keeps low, and has a copy of high in which entry i is np.floor(point[i]).",
+    "np.abs(point - point.round()) says how fractional each variable is. Take its argmax, i.",
+    "One subproblem keeps low, and has a copy of high in which entry i is np.floor(point[i]).",
 )
 def split_box(low: Floats, high: Floats, point: Floats) -> list[tuple[Floats, Floats]]:
     i = np.abs(point - point.round()).argmax()
@@ -116,22 +116,22 @@ def split_box(low: Floats, high: Floats, point: Floats) -> list[tuple[Floats, Fl
 
 def _judge_proven_floor(answer: Answer) -> None:
     for best, bounds, floor, why in [
-        (62, [56.8, 55.8, 59], 55.8, "the box with that bound may hold a plan as cheap as that"),
-        (math.inf, [-7.5, -3], -7.5, "the box with that bound may hold a plan as cheap as that"),
-        (57, [59.8, 62], 57, "we have a plan at that cost, and no box can beat it"),
-        (57, [], 57, "no box is left, so the plan that we have is the optimum"),
+        (62, [56.8, 55.8, 59], 55.8, "the node with that bound may hold a plan as cheap as that"),
+        (math.inf, [-7.5, -3], -7.5, "the node with that bound may hold a plan as cheap as that"),
+        (57, [59.8, 62], 57, "the incumbent costs that, and no open node can do better"),
+        (57, [], 57, "no node is open, so the incumbent is the optimum"),
     ]:
         got = as_number(answer(best, list(bounds)))
         if not close(got, floor):
             raise Wrong(
-                f"With best = {best} and the bounds {bounds}, the floor is {floor}, not {got:.4g}: "
-                f"{why}."
+                f"With best = {best} and the bounds {bounds}, the lower bound is {floor}, "
+                f"not {got:.4g}: {why}."
             )
 
 
 @exercise(
     _judge_proven_floor,
-    "The optimum is either the plan that we have, or in one of the waiting boxes.",
+    "The optimum is either the incumbent, or in one of the open nodes.",
     "We do not know which, so we must allow for the lowest. Mind the empty list.",
 )
 def proven_floor(best: float, bounds: list[float]) -> float:
@@ -139,7 +139,7 @@ def proven_floor(best: float, bounds: list[float]) -> float:
 
 
 class _Hidden(NamedTuple):
-    """Minimise cost @ x over whole x, with A @ x >= b and 0 <= x <= most."""
+    """Minimise cost @ x over integer x, with A @ x >= b and 0 <= x <= most."""
 
     title: str
     cost: Point
@@ -158,9 +158,9 @@ _PROBLEMS = [
         (-113,),
         (1,) * 6,
     ),
-    _Hidden("a problem whose relaxation is nearly whole", (1, 3), ((50, 60),), (101,), (4, 4)),
+    _Hidden("a problem whose relaxation is nearly integer", (1, 3), ((50, 60),), (101,), (4, 4)),
     _Hidden("a problem with wide limits", (7, 9, 4), ((5, 7, 2), (3, 1, 4)), (94, 41), (30,) * 3),
-    _Hidden("a problem with no whole point", (1, 1), ((2, 2), (-2, -2)), (3, -3), (2, 2)),
+    _Hidden("a problem with no integer point", (1, 1), ((2, 2), (-2, -2)), (3, -3), (2, 2)),
 ]
 
 
@@ -175,22 +175,25 @@ def _relaxed(problem: _Hidden, low: Point, high: Point) -> tuple[float, Any]:
 
 
 def _watched(problem: _Hidden, asked: Counter[tuple[Point, Point]]) -> Relax:
-    """The problem's `relax`, which notes each box and stops a search that is going nowhere."""
+    """The problem's `relax`, which notes each node and stops a search that is going nowhere."""
 
     def relax(low: Any, high: Any) -> tuple[float, Any]:
         form = "relax two arrays, low and high, with a number for each variable"
-        least, most = map(tuple, numbers("The box", [low, high], (2, len(problem.cost)), form))
+        least, most = map(
+            tuple, numbers("The pair of limits", [low, high], (2, len(problem.cost)), form)
+        )
         asked[least, most] += 1
         if asked[least, most] > 10:
             raise Wrong(
-                f"On {problem.title}, you keep solving the box from {_shown(least)} to "
-                f"{_shown(most)}. Each part must be smaller than the box that it came from. "
-                "And a solver may return 2.999999999 for 3: count anything within 1e-6 as whole."
+                f"On {problem.title}, you keep solving the node from {_shown(least)} to "
+                f"{_shown(most)}. Each subproblem must be smaller than its parent. And a solver "
+                "may return 2.999999999 for 3: count anything within 1e-6 as an integer."
             )
         if len(asked) > 600:
             raise Wrong(
-                f"On {problem.title}, you have solved 600 boxes, where a few dozen will do. Split "
-                "at the relaxation's point, and drop each box whose bound cannot beat your best."
+                f"On {problem.title}, you have solved 600 nodes, where a few dozen will do. "
+                "Branch at the relaxation's point, and prune each node whose bound is no better "
+                "than the incumbent."
             )
         bound, point = _relaxed(problem, least, most)
         return bound, None if point is None else point.copy()
@@ -199,7 +202,7 @@ def _watched(problem: _Hidden, asked: Counter[tuple[Point, Point]]) -> Relax:
 
 
 def _drops(problem: _Hidden, boxes: list[tuple[Point, Point]]) -> list[bool]:
-    """For each box that was solved when a better plan was known: whether it was left unsplit."""
+    """For each node that was solved when a better plan was known: whether it was pruned."""
     best, dropped = math.inf, []
     for k, box in enumerate(boxes):
         bound, point = _relaxed(problem, *box)
@@ -226,33 +229,33 @@ def _judge_branch_and_bound(answer: Answer) -> str:
         case = f"On {problem.title}, you return {got:.4g}"
         if got < optimum and not close(got, optimum):
             raise Wrong(
-                f"{case}, but no whole point is that cheap. Begin with best = np.inf, and lower it "
-                "only when every variable is within 1e-6 of a whole number."
+                f"{case}, but no integer point is that cheap. Begin with best = np.inf, and lower "
+                "it only when every variable is within 1e-6 of an integer."
             )
         if not close(got, optimum):
             raise Wrong(
-                f"{case}, but the whole point {_shown(points[costs.argmin()])} costs "
-                f"{optimum:.4g}. You solved {len(asked)} box{'es' * (len(asked) != 1)}. Does your "
+                f"{case}, but the integer point {_shown(points[costs.argmin()])} costs "
+                f"{optimum:.4g}. You solved {len(asked)} node{'s' * (len(asked) != 1)}. Does your "
                 "search go on after its first plan, keep the cheapest, and try both sides of each "
-                "split, each with its own copy of the limits?"
+                "branch, each with its own copy of the limits?"
             )
         counts.append(len(asked))
         drops += _drops(problem, list(asked))
     if drops and not any(drops):
         raise Wrong(
-            "Your optima are right, but you branch and never bound: you split boxes whose bound "
-            "is already worse than a plan that you have. Drop them."
+            "Your optima are right, but you branch and never bound: you branch on nodes whose "
+            "bound is already worse than the incumbent. Prune them."
         )
-    return f"It found every optimum, and solved {counts[0]} boxes for the vans and lorries."
+    return f"It found every optimum, and solved {counts[0]} nodes for the vans and lorries."
 
 
 @exercise(
     _judge_branch_and_bound,
-    "Begin with best = np.inf and waiting = [(low, high)]. Then loop: while waiting, pop a box.",
-    "Call bound, point = relax(low, high). If bound >= best, continue. An empty box has the bound "
-    "inf, so that drops it too.",
-    "If np.abs(point - point.round()).max() < 1e-6, set best = bound. If not, add the two boxes of "
-    "exercise 9.1 to waiting.",
+    "Begin with best = np.inf and waiting = [(low, high)]. Then loop: while waiting, pop a node.",
+    "Call bound, point = relax(low, high). If bound >= best, continue. An infeasible node has the "
+    "bound inf, so that prunes it too.",
+    "If np.abs(point - point.round()).max() < 1e-6, set best = bound. If not, add the two "
+    "subproblems of exercise 9.1 to waiting.",
 )
 def branch_and_bound(relax: Relax, low: Floats, high: Floats) -> float:
     best = np.inf
@@ -260,10 +263,10 @@ def branch_and_bound(relax: Relax, low: Floats, high: Floats) -> float:
     while waiting:
         low, high = waiting.pop()
         bound, point = relax(low, high)
-        if bound >= best:  # empty, or beaten
+        if bound >= best:  # prune, by infeasibility or by bound
             continue
         error = np.abs(point - point.round())
-        if error.max() < 1e-6:  # whole, and the best so far
+        if error.max() < 1e-6:  # integer, so it is the new incumbent
             best = bound
             continue
         i = error.argmax()
@@ -280,18 +283,18 @@ def _judge_round_row(answer: Answer) -> None:
         lost = [total for total in reached if got + 1e-9 < total <= b]
         row = " + ".join(f"{k} x[{i}]" for i, k in enumerate(a))
         if lost:
-            raise Wrong(f"Whole x can make {row} = {lost[-1]}, which your {got:g} forbids.")
+            raise Wrong(f"Integer x can make {row} = {lost[-1]}, which your {got:g} forbids.")
         if got > b - b % math.gcd(*a) + 1e-9:
             raise Wrong(
                 f"For {row} <= {b}, you return {got:g}. The limit can be lower, since the left "
-                f"side is always a whole multiple of {math.gcd(*a)}."
+                f"side is always a multiple of {math.gcd(*a)}."
             )
 
 
 @exercise(
     _judge_round_row,
     "4 x[0] + 6 x[1] is always even. In general it is a multiple of math.gcd(*a).",
-    "This row is a <=, so round b down to such a multiple. // divides and rounds down.",
+    "This constraint is a <=, so round b down to such a multiple. // divides and rounds down.",
 )
 def round_row(a: list[int], b: float) -> float:
     divisor = math.gcd(*a)
@@ -302,27 +305,27 @@ def _judge_one_row_per_fst(answer: Answer) -> None:
     for model in models():
         rows = as_rows(answer(model))
         if (count := count_rows(rows)) != model.m:
-            message = f"The solver gets {count} rows for {model.m} FSTs; write one row for each."
+            message = f"The solver gets {count} constraints for {model.m} FSTs; write one for each."
             raise Wrong(f"{message} {shorthand(rows) or ''}".strip())
         source = model.network.source
         for fsts in dict.fromkeys(choices(model, 1) + trees(model)):
             x, (_, z) = values(model, fsts)
             if not allows(rows, [x, (model.z, z)]):
                 message = (
-                    "Your rows forbid this choice. An FST that is not chosen must allow all "
-                    "its terminals to be left out, and a chosen one must allow z = 0."
+                    "Your constraints forbid this choice. An FST that is not chosen must allow "
+                    "all its terminals to be left out, and a chosen one must allow z = 0."
                 )
                 raise Wrong(message, model.network, fsts)
             held = set(covered_by(fsts, source)) - {source} if len(fsts) < 3 else ()
             for j, level in product(held, (1, 0.01)):  # z is not binary, so "below 1" is too little
                 if allows(rows, [x, (model.z, [*z[:j], level, *z[j + 1 :]])]):
-                    message = f"Your rows allow z[{j}] = {level}, though a chosen FST holds it."
+                    message = f"Your constraints allow z[{j}] = {level}, in a chosen FST."
                     raise Wrong(message, model.network, fsts)
 
 
 @exercise(
     _judge_one_row_per_fst,
-    "Add up the rows x[i] + z[j] <= 1 over the terminals j of one FST i.",
+    "Add up the constraints x[i] + z[j] <= 1 over the terminals j of one FST i.",
     "model.A.T @ model.z sums z over each FST, and model.A.sum(axis=0) gives the FSTs' sizes.",
 )
 def one_row_per_fst(model: F.Model) -> F.Constraints:

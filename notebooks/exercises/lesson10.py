@@ -139,7 +139,7 @@ def _judge_must_cover(answer: Answer) -> None:
 @exercise(
     _judge_must_cover,
     "model.network.battery holds this step's levels. Which terminals are below `level`?",
-    "Terminal j is covered when model.z[j] == 0. Write one such row for each of them.",
+    "Terminal j is covered when model.z[j] == 0. Write one such constraint for each of them.",
 )
 def must_cover(model: F.Model, level: float) -> F.Constraints:
     return [model.z[j] == 0 for j in np.flatnonzero(model.network.battery < level)]
@@ -159,7 +159,7 @@ def _judge_one_per_zone(answer: Answer) -> None:
 
 @exercise(
     _judge_one_per_zone,
-    "Write one row per zone. model.z[zone] picks out its terminals.",
+    "Write one constraint per zone. model.z[zone] picks out its terminals.",
     "cp.sum(1 - model.z[zone]) counts those that are covered.",
 )
 def one_per_zone(model: F.Model, zones: list[list[int]]) -> F.Constraints:

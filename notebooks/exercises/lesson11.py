@@ -1,4 +1,4 @@
-"""Prices and diagrams: passes through a diagram, Lagrange's bound, and Pareto lists."""
+"""Prices and diagrams: passes through a diagram, Lagrange's bound, and non-dominated labels."""
 
 import math
 from itertools import product
@@ -145,7 +145,7 @@ def _judge_tie_price(answer: Answer) -> None:
         first, second = (cost + lam * length for length, cost in (short, long))
         if not close(first, second):
             raise Wrong(
-                f"At your price of {lam:.4g}, cost + lam * length is {first:.4g} for the tree "
+                f"At your multiplier of {lam:.4g}, cost + lam * length is {first:.4g} for the tree "
                 f"{short}, and {second:.4g} for {long}. At a tie they are equal."
             )
 
@@ -175,22 +175,22 @@ def _judge_combine(answer: Answer) -> None:
         sums = {(a[0] + b[0], a[1] + b[1]) for a, b in product(left, right)}
         case = f"Joining {left} and {right} with a budget of {budget}"
         if not kept <= sums:
-            raise Wrong(f"{case}, each result must be one pair from each list, added up.")
+            raise Wrong(f"{case}, each result must be one label from each list, added up.")
         for pair in sorted(sums):
             better = sorted(p for p in sums if p != pair and p[0] <= pair[0] and p[1] <= pair[1])
             if pair in kept and pair[0] > budget:
                 raise Wrong(f"{case}, you keep {pair}, which is over the budget.")
             if pair in kept and better:
-                raise Wrong(f"{case}, you keep {pair}, but {better[0]} is no longer and no dearer.")
+                raise Wrong(f"{case}, you keep {pair}, but {better[0]} dominates it.")
             if pair not in kept and pair[0] <= budget and not better:
-                why = "which fits and which nothing beats. Of equals, keep one."
+                why = "which fits and which nothing dominates. Of equals, keep one."
                 raise Wrong(f"{case}, you miss {pair}, {why}")
 
 
 @exercise(
     _judge_combine,
-    "Add every pair on the left to every pair on the right, and drop the sums that are too long.",
-    "Sort what is left. Going from short to long, keep a pair only if it is the cheapest yet.",
+    "Add each label on the left to each on the right, and drop the sums that are too long.",
+    "Sort what is left. Going from short to long, keep a label only if it is the cheapest yet.",
 )
 def combine(left: Pairs, right: Pairs, budget: float) -> Pairs:
     sums = sorted((a[0] + b[0], a[1] + b[1]) for a in left for b in right)

@@ -37,7 +37,7 @@ def region(
     best: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw a problem in two variables: its region, its whole points and its cheapest corner.
+    """Draw a problem in two variables: its feasible region, integer points and best vertex.
 
     The problem is to minimise ``cost @ x``, with ``A @ x >= b`` and ``0 <= x <= most``.
 
@@ -48,7 +48,7 @@ def region(
     names : pair of str, optional
         What the variables count.
     best : bool, default True
-        Whether to mark the cheapest whole point too.
+        Whether to mark the cheapest integer point too.
     ax : matplotlib.axes.Axes, optional
 
     Returns
@@ -58,7 +58,7 @@ def region(
     Raises
     ------
     InputError
-        If the sizes do not agree, or no whole point is feasible.
+        If the sizes do not agree, or no integer point is feasible.
 
     Examples
     --------
@@ -72,8 +72,8 @@ def region(
     ax.fill(*corners.T, facecolor=SHADE, edgecolor=BLUE, linewidth=0.8)
     marks = [ALLOWED if allowed else REFUSED for allowed in plane.allowed]
     canvas.draw_marks(ax, plane.grid, marks, zorder=3)
-    key: Key = {"a whole point that obeys the rows": (ALLOWED,)}
-    winners = [("corner", corners, CORNER), ("whole point", plane.grid[plane.allowed], BEST)]
+    key: Key = {"a feasible integer point": (ALLOWED,)}
+    winners = [("vertex", corners, CORNER), ("integer point", plane.grid[plane.allowed], BEST)]
     for k, (name, points, mark) in enumerate(winners[: 1 + bool(best)]):
         x, y = point = min(points, key=plane.cost.dot)
         value = plane.cost @ point
