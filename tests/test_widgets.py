@@ -380,7 +380,7 @@ def test_multiplier_bound_is_lagranges():
     for lam in ends(widget.controls["lam"]):
         priced = F.length(model) + F.exact_reward(model) + lam * (F.length(model) - 1)
         bound, shown = F.cut_rounds(model, priced, rows)[-1].objective, Shown(widget)
-        assert shown.number("bound") == pytest.approx(bound, abs=1e-3)
+        assert shown.number("lower bound") == pytest.approx(bound, abs=1e-3)
         assert shown.number("true optimum") == pytest.approx(optimum, abs=1e-3)
         verdicts.append(shown.verdict)
     assert "over the budget" in verdicts[0] and "fits" in verdicts[1]

@@ -25,30 +25,9 @@ from .svg import ROUTE, Map, tag
 def comparison_player(comparison: Mapping[str, Run]) -> Panel:
     """Play several runs side by side, and measure each one's route to a terminal.
 
-    The terminal is at first the one whose battery ends lowest in the first run. A route's length
-    is along the wire from the source, normalised like the budget.
-
-    Parameters
-    ----------
-    comparison : dict of str to Run
-        From `bl.compare`, or your own. Only runs on the first one's layout show a route.
-
-    Returns
-    -------
-    Panel
-        With the controls "step" and "terminal".
-
-    Raises
-    ------
-    InputError
-        If `comparison` is not a dict of one or more runs.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> from badto_lite import widgets
-    >>> widgets.comparison_player(bl.compare(bl.example("village"), steps=3))
-    <Comparison player: a widget, live while its kernel runs>
+    `comparison` holds runs by name, as from `bl.compare`. The terminal is at first the one whose
+    battery ends lowest in the first run. A route is measured along the wire from the source,
+    normalised like the budget. Only runs on the first one's layout show a route.
     """
     check_runs(comparison)
     runs = dict(comparison)

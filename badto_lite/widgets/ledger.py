@@ -25,34 +25,8 @@ def overlap_ledger(
 ) -> Panel:
     """Audit two plans under each way of counting overlap, terminal by terminal.
 
-    One is the plan that the count chooses, and the other the truly best plan. It takes both to
-    see the pairwise correction overshoot, since a solver shuns any plan that is underpaid.
-
-    Parameters
-    ----------
-    network : Network
-    settings : Settings, optional
-        Its budget is where the slider starts.
-    pool : str or iterable of FST, optional
-        As for `bl.solve`.
-
-    Returns
-    -------
-    Panel
-        With the controls "overlap" and "budget".
-
-    Raises
-    ------
-    InputError
-        If an argument is of the wrong kind.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> from badto_lite import widgets
-    >>> ledger = widgets.overlap_ledger(bl.example("junction"), bl.Settings(budget=1), "mst")
-    >>> "overshoots" in ledger.view.value
-    True
+    One is the plan that the count chooses, and the other the truly best plan. It takes both to see
+    the pairwise correction overshoot, since a solver shuns any plan that is underpaid.
     """
     start = Step(network, settings, pool)
     drawing, worth = Map(network, start.pool, 400, 200 if start.n <= 10 else 300), abs(start.r)

@@ -30,32 +30,7 @@ SEEDS = range(100, 116)  # lesson 8's layouts
 
 
 def player(run: Run) -> Panel:
-    """Play and scrub a run: each step's network and changes, beside the batteries over time.
-
-    Parameters
-    ----------
-    run : Run
-        From `bl.simulate` or `bl.schedule`.
-
-    Returns
-    -------
-    Panel
-        With the control "step".
-
-    Raises
-    ------
-    InputError
-        If `run` is not a Run.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> from badto_lite import widgets
-    >>> panel = widgets.player(bl.simulate(bl.example("village"), steps=3))
-    >>> panel.controls["step"].value = 3
-    >>> "Step 3" in panel.view.value
-    True
-    """
+    """Play and scrub a run: each step's network and changes, beside the batteries over time."""
     check_run(run)
     drawing = Map(run.network, used(run))
     controls = {"step": step_slider(len(run.plans))}
@@ -65,28 +40,7 @@ def player(run: Run) -> Panel:
 def run_explorer(network: Network, settings: Settings | None = None) -> Panel:
     """Run all 30 steps again whenever gamma, alpha or the budget moves.
 
-    Parameters
-    ----------
-    network : Network
-    settings : Settings, optional
-        Where the controls start, and all that they do not set.
-
-    Returns
-    -------
-    Panel
-        With the controls "gamma", "alpha", "budget" and "step". It opens at the first change.
-
-    Raises
-    ------
-    InputError
-        If an argument is of the wrong kind.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> from badto_lite import widgets
-    >>> widgets.run_explorer(bl.example("village"), bl.Settings(budget=1))
-    <Run explorer: a widget, live while its kernel runs>
+    Its controls start at `settings`, which also holds all that they do not set.
     """
     start = Step(network, settings)
     drawing = Map(network, start.pool)
@@ -121,28 +75,8 @@ def run_explorer(network: Network, settings: Settings | None = None) -> Panel:
 def policy_explorer(rules: Mapping[str, Callable[..., Any]] | None = None) -> Panel:
     """Try a pool and a priority rule on random layouts, beside the paper's policy.
 
-    Parameters
-    ----------
-    rules : dict of str to function, optional
-        Your own priority rules, by name. Each turns an array of battery levels into weights.
-
-    Returns
-    -------
-    Panel
-        With the controls "pool", "priority" and "seed". It shows any error that a rule raises.
-
-    Raises
-    ------
-    InputError
-        If `rules` is not a dict of functions.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> from badto_lite import widgets
-    >>> panel = widgets.policy_explorer({"mine": lambda battery: (1 - battery / 100) ** 2})
-    >>> panel.controls["priority"].value
-    'mine'
+    `rules` adds your own priority rules, by name. Each turns an array of battery levels into
+    weights. An error that a rule raises is shown in the widget.
     """
     own = {} if rules is None else rules
     if not isinstance(own, Mapping) or not all(map(callable, own.values())):

@@ -18,32 +18,7 @@ from .svg import Chart, Map, round_step, spot
 
 
 def multiplier_explorer(network: Network, settings: Settings | None = None) -> Panel:
-    """Drop the budget, charge `lam` for each unit of length instead, and see the bound L(lam).
-
-    Parameters
-    ----------
-    network : Network
-    settings : Settings, optional
-        The step whose optimum is to be bounded.
-
-    Returns
-    -------
-    Panel
-        With the control "lam".
-
-    Raises
-    ------
-    InputError
-        If an argument is of the wrong kind.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> from badto_lite import widgets
-    >>> panel = widgets.multiplier_explorer(bl.example("village"), bl.Settings(budget=1))
-    >>> "over the budget" in panel.view.value
-    True
-    """
+    """Drop the budget, charge `lam` for each unit of length instead, and see the bound L(lam)."""
     start = Step(network, settings)
     budget, alpha = start.settings.budget, start.settings.alpha
     drawing, optimum = Map(network, start.pool), solve(network, start.settings).objective

@@ -55,33 +55,8 @@ def search_explorer(
 ) -> Panel:
     """Step through branch and bound on two variables, and choose which branch comes first.
 
-    The problem is to minimise ``cost @ x`` over integer x, with ``A @ x >= b``, ``0 <= x <= most``.
-
-    Parameters
-    ----------
-    cost, A, b, most : array_like
-        `A` has two columns, and `most` is two whole numbers from 1 to 20.
-    names : pair of str, optional
-        What the variables count.
-
-    Returns
-    -------
-    Panel
-        A widget: end a cell with it.
-
-    Raises
-    ------
-    InputError
-        If the sizes do not agree, or no integer point is feasible.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> from badto_lite import widgets
-    >>> widget = widgets.search_explorer([9, 13], [[5, 10], [3, 4]], [36, 18], [6, 5])
-    >>> widget.controls["step"].value = 7
-    >>> "57 is proven best" in widget.view.value
-    True
+    The problem is to minimise ``cost @ x`` over integer x, with ``A @ x >= b`` and ``0 <= x <=
+    most``. `most` is two integers from 1 to 20, and `names` says what the variables count.
     """
     plane = Region(cost, A, b, most, names)
     plane.names = [short(name, 7) for name in plane.names]

@@ -30,29 +30,8 @@ MAX_TICK_BOXES = 60
 def fst_picker(network: Network) -> Panel:
     """Tick FSTs by hand, and see whether they count up, close a cycle or leave anyone out.
 
-    Parameters
-    ----------
-    network : Network
-        A layout of about 6 terminals.
-
-    Returns
-    -------
-    Panel
-        With a tick box for each FST of `bl.candidates(network)`: "fst0", "fst1" and so on.
-
-    Raises
-    ------
-    InputError
-        If `network` is not a Network, or has more than 60 FSTs.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> from badto_lite import widgets
-    >>> panel = widgets.fst_picker(bl.Network([(0, 0), (3, 4)]))
-    >>> panel.controls["fst0"].value = True
-    >>> "the shortest there is" in panel.view.value
-    True
+    There is a tick box for each FST of `bl.candidates(network)`, named "fst0", "fst1" and so on, so
+    it suits a layout of about 6 terminals. More than 60 FSTs are refused.
     """
     pool = candidates(network)
     if len(pool) > MAX_TICK_BOXES:
@@ -107,33 +86,7 @@ def fst_picker(network: Network) -> Panel:
 
 
 def budget_explorer(network: Network, settings: Settings | None = None) -> Panel:
-    """Move the budget, with the subtour cuts or without them. Each terminal is rewarded once.
-
-    Parameters
-    ----------
-    network : Network
-    settings : Settings, optional
-        Where the controls start, and all that they do not set.
-
-    Returns
-    -------
-    Panel
-        With the controls "budget" and "cuts".
-
-    Raises
-    ------
-    InputError
-        If an argument is of the wrong kind.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> from badto_lite import widgets
-    >>> panel = widgets.budget_explorer(bl.example("village"))
-    >>> panel.controls["budget"].value = 0
-    >>> "the source is alone" in panel.view.value
-    True
-    """
+    """Move the budget, with the subtour cuts or without them. Each terminal is rewarded once."""
     start = Step(network, settings)
     battery = _batteries_differ(network)
     drawing, budgets = Map(network, start.pool, battery=battery), budget_slider(start)
@@ -173,34 +126,7 @@ def budget_explorer(network: Network, settings: Settings | None = None) -> Panel
 
 
 def cut_player(network: Network, rounds: Iterable[F.Round]) -> Panel:
-    """Scrub through the rounds of `formulation.cut_rounds`, as each cycle is found and cut.
-
-    Parameters
-    ----------
-    network : Network
-    rounds : iterable of Round
-        What `cut_rounds` returned for a model of `network`.
-
-    Returns
-    -------
-    Panel
-        With the control "step", which picks the round.
-
-    Raises
-    ------
-    InputError
-        If there are no rounds, or they belong to another network.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> from badto_lite import widgets
-    >>> from badto_lite import formulation as F
-    >>> model = F.Model(bl.example("village"))
-    >>> rounds = F.cut_rounds(model, F.length(model) + F.exact_reward(model), F.tree_rows(model))
-    >>> widgets.cut_player(model.network, rounds)
-    <Cut player: a widget, live while its kernel runs>
-    """
+    """Scrub through the rounds of `formulation.cut_rounds`, as each cycle is found and cut."""
     check_network(network)
     played = list(rounds) if isinstance(rounds, Iterable) else []
     if not played or not all(isinstance(each, F.Round) for each in played):

@@ -21,30 +21,7 @@ KEY: Key = {TAKEN.meaning: TAKEN}
 def price_explorer(root: tuple[str, Any], budget: float) -> Panel:
     """Put a price on length, and see each node's value, the tree that is bought and the bound.
 
-    Parameters
-    ----------
-    root : tuple
-        A diagram of up to 40 nodes, as for `plots.diagram`.
-    budget : float
-        The greatest length that a tree may have.
-
-    Returns
-    -------
-    Panel
-        A widget: end a cell with it.
-
-    Raises
-    ------
-    InputError
-        If `root` is not such a diagram, or none of its trees fits the budget.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> from badto_lite import widgets
-    >>> root = ("either", [("leaf", ("nothing", 0, 0)), ("leaf", ("A", 2, -3))])
-    >>> "1 over the budget" in widgets.price_explorer(root, budget=1).view.value
-    True
+    `root` is a diagram as for `plots.diagram`. At least one of its trees must fit `budget`.
     """
     nodes, budget = parts(root), non_negative("budget", budget)
     children = [[k for k, n in enumerate(nodes) if n.parent == j] for j in range(len(nodes))]

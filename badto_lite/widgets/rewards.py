@@ -20,30 +20,7 @@ from .svg import RING, Chart, Map, dot, tag, text
 def reward_explorer(network: Network, settings: Settings | None = None) -> Panel:
     """Move alpha and set any terminal's battery, to see who is worth joining.
 
-    Parameters
-    ----------
-    network : Network
-    settings : Settings, optional
-        Where the controls start, and all that they do not set.
-
-    Returns
-    -------
-    Panel
-        With the controls "terminal", "battery" and "alpha". Levels stay as set until Reset.
-
-    Raises
-    ------
-    InputError
-        If an argument is of the wrong kind.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> from badto_lite import widgets
-    >>> panel = widgets.reward_explorer(bl.example("campus"))
-    >>> panel.controls["battery"].value = 100
-    >>> "at 100%, is worth 0 " in panel.view.value
-    True
+    The levels stay as they are set until Reset.
     """
     start = Step(network, settings)
     drawing, levels, live = Map(network, start.pool), network.battery.copy(), is_quick(start)

@@ -33,28 +33,8 @@ class Part(NamedTuple):
 def diagram(root: tuple[str, Any], ax: Axes | None = None) -> Axes:
     """Draw an AND/OR diagram of up to 40 nodes.
 
-    Parameters
-    ----------
-    root : tuple
-        A node: ``("leaf", (name, length, cost))``, ``("either", nodes)`` or ``("both", nodes)``.
-        A node with one child is drawn as that child.
-    ax : matplotlib.axes.Axes, optional
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Raises
-    ------
-    InputError
-        If `root` is not such a nest, or is too large to read.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> root = ("either", [("leaf", ("nothing", 0, 0)), ("leaf", ("A", 2, -3))])
-    >>> [text.get_text().split() for text in bl.plots.diagram(root).texts]
-    [['either'], ['nothing', '(0,', '0)'], ['A', '(2,', '−3)']]
+    A node is ``("leaf", (name, length, cost))``, ``("either", nodes)`` or ``("both", nodes)``. A
+    node with one child is drawn as that child.
     """
     found = parts(root)
     at = tree_places([part.parent for part in found])

@@ -28,29 +28,6 @@ def melzak(a: ArrayLike, b: ArrayLike, c: ArrayLike, ax: Axes | None = None) -> 
 
     s is where the line from e to c leaves the circle through a, b and e. If the triangle has an
     angle of 120 degrees or more there is none, and the tree meets at that corner.
-
-    Parameters
-    ----------
-    a, b, c : (x, y)
-        The three terminals.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw. By default, in a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Raises
-    ------
-    InputError
-        If `a` and `b` are the same point, or a coordinate is not finite.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> ax = bl.plots.melzak((0, 0), (4, 0), (1, 3))
-    >>> ax.get_aspect()
-    1.0
     """
     corners = Network([a, b, c]).points @ np.array([1, 1j])  # type: ignore[arg-type]
     p, q, r = corners

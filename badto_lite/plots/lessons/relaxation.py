@@ -39,32 +39,8 @@ def region(
 ) -> Axes:
     """Draw a problem in two variables: its feasible region, integer points and best vertex.
 
-    The problem is to minimise ``cost @ x``, with ``A @ x >= b`` and ``0 <= x <= most``.
-
-    Parameters
-    ----------
-    cost, A, b, most : array_like
-        `A` has two columns, and `most` is two whole numbers from 1 to 20.
-    names : pair of str, optional
-        What the variables count.
-    best : bool, default True
-        Whether to mark the cheapest integer point too.
-    ax : matplotlib.axes.Axes, optional
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Raises
-    ------
-    InputError
-        If the sizes do not agree, or no integer point is feasible.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> bl.plots.region([9, 13], [[5, 10]], [36], [6, 5], ["vans", "lorries"]).get_xlabel()
-    'vans'
+    The problem is to minimise ``cost @ x``, with ``A @ x >= b`` and ``0 <= x <= most``. `most` is
+    two integers from 1 to 20. With `best`, the cheapest integer point is marked too.
     """
     plane = Region(cost, A, b, most, names)
     ax = canvas.chart_axes(ax, 520, 420)
@@ -96,31 +72,8 @@ def region(
 def fractions(network: Network, pool: Iterable[FST], x: ArrayLike, ax: Axes | None = None) -> Axes:
     """Draw a relaxation's answer: each FST as thick as the share of it that is taken.
 
-    Parameters
-    ----------
-    network : Network
-    pool : iterable of FST
-    x : array_like
-        A number from 0 to 1 for each FST, such as ``model.x.value``.
-    ax : matplotlib.axes.Axes, optional
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-        Its key names the 14 largest shares.
-
-    Raises
-    ------
-    InputError
-        If the FSTs are not from this network, or `x` is not a share for each.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> network = bl.example("triangle")
-    >>> ax = bl.plots.fractions(network, [bl.FST.between(network, 0, 1)], [0.5])
-    >>> ax.get_legend().get_texts()[0].get_text()
-    '0.50 of the FST on 0, 1'
+    `x` has a number from 0 to 1 for each FST, such as ``model.x.value``. The key names the 14
+    largest shares.
     """
     check_network(network)
     fsts = checked_pool(network, pool, "pool")
