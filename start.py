@@ -7,7 +7,10 @@ For instructors (see docs/instructors.md):
 python start.py publish FOLDER ...      make a copy that holds no assignment's answers
 python start.py book [FOLDER]           build the course as a web site, in build/book by default
 python start.py links [REMOTE] ...      print the Binder and JupyterHub links
-python start.py assign [NAME...]        build the student notebooks and the autograders
+python start.py slides [LESSON...]      make each lesson's slides, in build/slides
+python start.py new FILE.py             start a problem of your own, in a folder of your own
+python start.py practice FILE.py        audit that problem, and make its self-checking notebook
+python start.py assign [NAME|FILE...]   build the student notebooks and the autograders
 python start.py grade NAME DOWNLOAD ... grade a folder or zip: marks, feedback and written answers
 python start.py gradebook GRADES EXPORT fill the marks into a gradebook from Canvas or Moodle
 
@@ -20,11 +23,13 @@ python start.py bench [NAME...]         run the benchmarks
 
 # Only the standard library, and only syntax that Python 3.6 reads: it must get to the message.
 import hashlib
+import importlib
 import os
 import re
 import signal
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 # Python 2 stops at the next line with a syntax error, and so prints it too.
@@ -38,6 +43,19 @@ if not (3, 11) <= sys.version_info[:2] <= (3, 14):  # CVXPY has wheels for no ot
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+SITE = "Lib/site-packages" if os.name == "nt" else "lib/python*/site-packages"
+DEEPEST = 137  # characters in the longest path that a pinned package has within site-packages
+
+# An editable install finds the course through a .pth file. But macOS hides such files in iCloud,
+# and Python before 3.13 misreads them on Windows. So each package gets this signpost instead.
+SIGNPOST = """# Written by start.py. The package itself lies in the course's folder.
+import importlib.util
+import sys
+
+spec = importlib.util.spec_from_file_location(__name__, {!a})
+sys.modules[__name__] = importlib.util.module_from_spec(spec)
+spec.loader.exec_module(sys.modules[__name__])
+"""
 
 # Each file holds only what those before it lack.
 STUDENT = ["requirements.txt"]
@@ -50,6 +68,10 @@ BADTO = ["-P", "-m", "badto_lite"]
 COMMANDS = {
     "lab": (STUDENT, [*BADTO, "lab", str(ROOT / "badto-course")]),
     "run": (STUDENT, [*BADTO, "run"]),
+    "publish": (STUDENT, ["-P", "-m", "teach", "publish"]),
+    "slides": (BOOK, ["-P", "-m", "teach", "slides"]),
+    "new": (STUDENT, ["-P", "-m", "teach", "new"]),
+    "practice": (STUDENT, ["-P", "-m", "teach", "practice"]),
     "assign": (GRADER, ["-P", "-m", "teach", "assign"]),
     "grade": (GRADER, ["-P", "-m", "teach", "grade"]),
     "gradebook": (GRADER, ["-P", "-m", "teach", "gradebook"]),
@@ -63,6 +85,34 @@ def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
+def check_windows() -> None:
+    """Name the two things that stop an install on Windows, for which pip blames something else."""
+    platform = sysconfig.get_platform()
+    if platform in ("win-arm64", "win32"):
+        sys.exit(
+            f"This Python is built for {platform}, and CVXPY has no wheels for that. Install the "
+            '"Windows installer (64-bit)" from python.org, which runs on an ARM64 computer too. '
+            "Delete .venv if there is one, and run start.py with that Python."
+        )
+    over = len(str(VENV / "Lib" / "site-packages")) + 1 + DEEPEST - 259
+    if platform.startswith("win") and over > 0 and not allows_long_paths():
+        sys.exit(
+            f"Windows allows a path 260 characters, and some of the course's would be {over} too "
+            f"long under {ROOT}. Move that folder somewhere shorter, such as C:\\badto-lite, "
+            "or switch on Windows's LongPathsEnabled setting. Then run this again."
+        )
+
+
+def allows_long_paths() -> bool:
+    registry = importlib.import_module("winreg")
+    name = r"SYSTEM\CurrentControlSet\Control\FileSystem"
+    try:
+        with registry.OpenKey(registry.HKEY_LOCAL_MACHINE, name) as key:
+            return bool(registry.QueryValueEx(key, "LongPathsEnabled")[0])
+    except OSError:
+        return False
+
+
 def make_environment() -> None:
     """Make .venv afresh, unless it has a Python and a pip that work."""
     probe = [str(PYTHON), "-I", "-m", "pip", "--version"]
@@ -70,6 +120,7 @@ def make_environment() -> None:
         return
     if not (VENV / "pyvenv.cfg").exists() and any(path.is_file() for path in VENV.rglob("*")):
         sys.exit(f"{VENV} is not a Python environment. Move it away, and run this again.")
+    check_windows()
     say(f"Making {VENV}")
     make = [sys.executable, "-I", "-m", "venv", "--clear", str(VENV)]
     if subprocess.run(make, stdout=sys.stderr).returncode:
@@ -84,8 +135,7 @@ def state(name: str) -> str:
     text = (ROOT / name).read_bytes()
     names = re.findall(r'^(?:name = ")?([\w.-]+)(?:==|")', text.decode(), re.MULTILINE)
     pinned = {re.sub(r"[-_.]+", "_", name).lower() for name in names}
-    site = "Lib/site-packages" if os.name == "nt" else "lib/*/site-packages"
-    present = sorted(path.stem for path in VENV.glob(f"{site}/*.dist-info"))
+    present = sorted(path.stem for path in VENV.glob(f"{SITE}/*.dist-info"))
     ours = [found for found in present if found.split("-")[0].replace(".", "_").lower() in pinned]
     return "\n".join([hashlib.sha256(os.fsencode(ROOT) + text).hexdigest(), *ours])
 
@@ -96,6 +146,7 @@ def install(name: str, what: list[str]) -> None:
     found, now = stamp.read_text() if stamp.exists() else "", state(name)
     if found == now:
         return
+    check_windows()
     mending = found.split()[:1] == now.split()[:1]
     if mending:  # a notebook's `%pip install`, say
         say(f"{VENV} no longer matches {name}. Putting its versions back.")
@@ -116,11 +167,25 @@ def install(name: str, what: list[str]) -> None:
     stamp.write_text(state(name))
 
 
+def put_up_signposts() -> None:
+    """Make the course's packages importable by .venv's Python, however that is started."""
+    for site in VENV.glob(SITE):
+        for file in site.glob("*badto_lite*.pth"):
+            file.unlink()
+        for name in ("badto_lite", "book", "teach"):
+            package, signpost = ROOT / name / "__init__.py", site / name / "__init__.py"
+            text = SIGNPOST.format(str(package)).encode()
+            if package.exists() and not (signpost.exists() and signpost.read_bytes() == text):
+                signpost.parent.mkdir(exist_ok=True)
+                signpost.write_bytes(text)
+
+
 def set_up(requirements: list[str]) -> None:
     make_environment()
     for name in requirements:
         install(name, ["--requirement", name])
     install("pyproject.toml", ["--no-build-isolation", "--editable", "."])
+    put_up_signposts()
 
 
 def test(options: list[str]) -> int:
@@ -164,7 +229,8 @@ def main(arguments: list[str]) -> int:
     if not arguments or arguments[0].startswith("-"):
         arguments = ["lab", *arguments]
     name, *options = arguments
-    if name in ("publish", "links"):  # these need nothing installed
+    # Nothing need be installed for these, unless the bank's notebooks are to be made.
+    if name == "links" or (name == "publish" and not (ROOT / "notebooks/problems").exists()):
         from teach.__main__ import main as teach
 
         return teach(arguments)

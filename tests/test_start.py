@@ -1,13 +1,19 @@
 """The launcher, with real environments and a real pip, on a toy project that needs no network."""
 
 import ast
+import importlib.metadata
 import json
 import os
+import re
+import runpy
 import shutil
 import subprocess
 import sys
+import sysconfig
 import zipfile
+from contextlib import nullcontext
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -49,7 +55,8 @@ def require(project, file, *pins):
 
 def start(project, *words, cwd=None):
     command = [sys.executable, project / "start.py", *words]
-    return subprocess.run(command, cwd=cwd or project, capture_output=True, text=True)
+    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    return subprocess.run(command, cwd=cwd or project, env=env, capture_output=True, text=True)
 
 
 def installed(project, name):
@@ -58,14 +65,18 @@ def installed(project, name):
 
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
-    project = tmp_path_factory.mktemp("start") / "my course"
+    project = tmp_path_factory.mktemp("start") / "my course Ёлка 课"
     (project / "wheels").mkdir(parents=True)
     shutil.copy(ROOT / "start.py", project)
     (project / "backend.py").write_text(BACKEND)
     (project / "pyproject.toml").write_text(
         '[build-system]\nrequires = []\nbuild-backend = "backend"\nbackend-path = ["."]\n'
     )
-    wheel(project, "badto_lite", 1, {"badto_lite/__main__.py": ECHO})
+    for package in ("badto_lite", "teach"):
+        (project / package).mkdir()
+        (project / package / "__init__.py").touch()
+        (project / package / "__main__.py").write_text(ECHO)
+    wheel(project, "badto_lite", 1, {"_badto_lite.pth": "/a/path/that/was/misread"})
     wheel(project, "needed", 1, {"needed.py": "VERSION = 1"})
     wheel(project, "needed", 2, {"needed.py": "VERSION = 2 * 1"})
     wheel(project, "grader", 1, {"grader.py": ""})
@@ -101,6 +112,50 @@ def test_run_keeps_the_callers_folder_words_and_exit_status(project, tmp_path):
     done = start(project, "run", "my site.csv", "fail", cwd=tmp_path)
     assert json.loads(done.stdout) == [str(tmp_path), 1, "run", "my site.csv", "fail"]
     assert done.returncode == 7
+
+
+def test_the_course_is_found_with_no_pth_file_however_python_is_started(project, tmp_path):
+    assert not installed(project, "*badto*.pth")
+    assert installed(project, "badto_lite/__init__.py")[0].read_bytes().isascii()
+    python = project / ".venv" / ("Scripts" if os.name == "nt" else "bin") / "python"
+    code = "import badto_lite, teach; print(ascii([badto_lite.__file__, *teach.__path__]))"
+    found = subprocess.run([python, "-I", "-c", code], cwd=tmp_path, capture_output=True).stdout
+    expected = [project / "badto_lite" / "__init__.py", project / "teach"]
+    assert ast.literal_eval(found.decode()) == list(map(str, expected))
+    assert json.loads(start(project, "new", "a.py", cwd=tmp_path).stdout)[2:] == ["new", "a.py"]
+
+
+@pytest.mark.parametrize(
+    ("platform", "length", "long_paths", "said"),
+    [
+        ("win-arm64", 40, 0, "built for win-arm64.*64-bit"),
+        ("win32", 40, 0, "built for win32.*64-bit"),
+        ("win-amd64", 98, 0, "260 characters.* 1 too long.*Move"),
+        ("win-amd64", 98, 1, None),
+        ("win-amd64", 97, 0, None),
+        ("linux-aarch64", 200, 0, None),
+    ],
+)
+def test_windows_is_told_the_true_cause(monkeypatch, platform, length, long_paths, said):
+    registry = SimpleNamespace(
+        HKEY_LOCAL_MACHINE=0,
+        OpenKey=lambda *_: nullcontext(),
+        QueryValueEx=lambda key, name: ({"LongPathsEnabled": long_paths}[name], 4),
+    )
+    check = runpy.run_path(str(ROOT / "start.py"))["check_windows"]
+    check.__globals__.update(ROOT=Path("x" * length), VENV=Path("x" * length, ".venv"))
+    monkeypatch.setitem(sys.modules, "winreg", registry)
+    monkeypatch.setattr(sysconfig, "get_platform", lambda: platform)
+    with pytest.raises(SystemExit, match=said) if said else nullcontext():
+        check()
+
+
+def test_no_pinned_package_has_a_longer_path_than_the_launcher_allows_for():
+    pins = "".join(path.read_text() for path in ROOT.glob("requirements*.txt"))
+    names = set(re.findall(r"^([\w.-]+)==", pins, re.MULTILINE))
+    found = [each for each in importlib.metadata.distributions() if each.name.lower() in names]
+    files = [str(file) for each in found for file in each.files if file.suffix != ".pyc"]
+    assert max(map(len, files)) <= runpy.run_path(str(ROOT / "start.py"))["DEEPEST"]
 
 
 def test_a_changed_pin_is_installed(project):
