@@ -7,7 +7,10 @@ import hashlib
 import json
 import posixpath
 import re
+import subprocess
+import sys
 import tomllib
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +21,6 @@ Notebook = dict[str, Any]
 
 _INSTALL = """\
 # Run this cell first. It installs the course wherever that is missing, as on Colab.
-# If a widget is blank there, run this again and then the widget's cell. Keep Colab's ipywidgets.
 import importlib.util
 import sys
 
@@ -26,15 +28,11 @@ if importlib.util.find_spec("badto_lite") is None:
     %pip install --quiet --only-binary=:all: {libraries}
     %pip install --quiet --no-deps git+{address}.git@{branch}
     if "cvxpy" in sys.modules:
-        print("Another cell ran before this one. Restart the session, and run from the top.")
-
-if "google.colab" in sys.modules:
-    import google.colab.output
-
-    google.colab.output.enable_custom_widget_manager()"""
+        print("Another cell ran before this one. Restart the session, and run from the top.")"""
 
 _OTTER = """
 
+if "google.colab" in sys.modules:
     # Otter asks for ipywidgets 8, which it can do without, and on Colab wants its tests in files.
     %pip install --quiet --only-binary=:all: --no-deps {otter}
     import json
@@ -53,6 +51,7 @@ _OTTER = """
 # Otter, and those of its needs that Colab lacks.
 _OTTER_NEEDS = ("otter-grader", "fica", "ipylab", "python-frontmatter", "python-on-whales")
 _STAMP = "badto_copy"
+_PRINT_BANK = "import json, badto_lite.exercises as e; print(json.dumps(e.bank_notebooks()))"
 
 
 def output_free(path: Path) -> Notebook:
@@ -68,11 +67,15 @@ def output_free(path: Path) -> Notebook:
     return notebook
 
 
-def self_installing(path: Path, remote: Remote) -> Notebook:
-    """The notebook without outputs, after a cell that installs the course from `remote`."""
+def self_installing(path: Path, remote: Remote, notebook: Notebook | None = None) -> Notebook:
+    """The notebook without outputs, after a cell that installs the course from `remote`.
+
+    `path` lies under notebooks/. A problem of the bank has no file there, so give its `notebook`.
+    """
     if not re.fullmatch(r"\w[\w./-]*", remote.branch):  # it goes into a shell's command line
         raise Refusal(f"pip cannot fetch a branch named {remote.branch}; give it a plainer name.")
-    notebook, root = output_free(path), path.parents[1]
+    notebook = notebook or output_free(path)
+    root = next(folder.parent for folder in path.parents if folder.name == "notebooks")
     source = _INSTALL.format(libraries=_libraries(root), **remote._asdict())
     if notebook["metadata"].get("otter", {}).get("tests"):
         otter = " ".join(_pin(root / "requirements-grading.txt", name) for name in _OTTER_NEEDS)
@@ -95,31 +98,43 @@ def as_text(notebook: Notebook) -> str:
 
 def write_hub_copies(root: Path) -> list[str]:
     """Bring hub/ up to date with notebooks/, and name the files that changed."""
-    return _write(root / ON_HUB, {path.name: output_free(path) for path in _notebooks(root)})
+    return _write(root / ON_HUB, _notebooks(root))
 
 
 def write_colab_copies(root: Path, remote: Remote) -> list[str]:
     """Bring colab/ up to date with notebooks/, and name the files that changed."""
-    copies = {path.name: self_installing(path, remote) for path in _notebooks(root)}
+    copies = _notebooks(root)
 
-    def absolute(link: re.Match[str]) -> str:
+    def absolute(folder: str, link: re.Match[str]) -> str:
         """On Colab, a notebook has no neighbours."""
-        if link[1] in copies:
-            return f"]({colab_link(*remote, link[1])}"
-        path = posixpath.normpath(f"notebooks/{link[1]}")
+        target = posixpath.normpath(posixpath.join(folder, link[1]))
+        if target in copies:
+            return f"]({colab_link(*remote, target)}"
+        path = posixpath.normpath(f"notebooks/{target}")
         return f"]({remote.address}/blob/{remote.branch}/{path}"
 
-    for notebook in copies.values():
-        for cell in notebook["cells"]:
+    for name, notebook in copies.items():
+        copies[name] = self_installing(root / "notebooks" / name, remote, notebook)
+        replace = partial(absolute, posixpath.dirname(name))
+        for cell in copies[name]["cells"]:
             if cell["cell_type"] == "markdown":
-                text = re.sub(r"\]\(([\w./-]+\.\w+)(?=[#)])", absolute, "".join(cell["source"]))
+                text = re.sub(r"\]\(([\w./-]+\.\w+)(?=[#)])", replace, "".join(cell["source"]))
                 cell["source"] = text.splitlines(keepends=True)
     return _write(root / ON_COLAB, copies)
 
 
-def _notebooks(root: Path) -> list[Path]:
-    """The lessons, and the assignments that have been handed out."""
-    return sorted(root.glob("notebooks/*.ipynb"))
+def _notebooks(root: Path) -> dict[str, Notebook]:
+    """The lessons, the assignments that have been handed out, and the bank's problems."""
+    stored = {path.name: output_free(path) for path in sorted(root.glob("notebooks/*.ipynb"))}
+    if not (root / "notebooks" / "problems").is_dir():
+        return stored
+    # By the library in `root`, since ours may have problems that were never published there.
+    command = [sys.executable, "-B", "-c", _PRINT_BANK]
+    made = subprocess.run(command, cwd=root, capture_output=True)
+    if made.returncode:
+        why = made.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise Refusal(f"The problems in {root / 'notebooks' / 'problems'} do not load: {why}")
+    return stored | json.loads(made.stdout.splitlines()[-1])
 
 
 def _libraries(root: Path) -> str:
@@ -141,7 +156,8 @@ def _pin(requirements: Path, name: str) -> str:
 def _write(folder: Path, copies: dict[str, Notebook]) -> list[str]:
     """Make `folder` hold `copies`. A file there that someone made or edited stays as it is."""
     changed = []
-    for name in sorted({*copies, *(path.name for path in folder.glob("*.ipynb"))}):
+    present = [*folder.glob("*.ipynb"), *folder.glob("problems/*.ipynb")]
+    for name in sorted({*copies, *(path.relative_to(folder).as_posix() for path in present)}):
         path = folder / name
         if path.exists() and not _is_untouched(path):
             if name in copies:
@@ -153,7 +169,7 @@ def _write(folder: Path, copies: dict[str, Notebook]) -> list[str]:
             copies[name]["metadata"][_STAMP] = _digest(copies[name])
             content = as_text(copies[name]).encode()
             if not path.exists() or path.read_bytes() != content:
-                folder.mkdir(exist_ok=True)
+                path.parent.mkdir(parents=True, exist_ok=True)
                 path.write_bytes(content)
                 changed.append(name)
     return changed

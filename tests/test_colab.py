@@ -26,21 +26,34 @@ VERSIONS = Path(__file__).with_name("colab.txt")
 LESSONS = sorted(path.name for path in ROOT.glob("notebooks/[0-9]*.ipynb"))
 ASSIGNMENTS = sorted(path.name for path in (ROOT / MASTERS).glob("*.ipynb"))
 if not os.environ.get("BADTO_EVERY_NOTEBOOK"):  # which takes four minutes
-    # 03 and 06 crash on Colab's own CVXPY. 10 has the package's data, and a widget with a script.
-    LESSONS = [name for name in LESSONS if name.startswith(("03", "06", "10"))]
+    # 03 and 06 crash on Colab's own CVXPY. 01 has a widget with a script; 10, the package's data.
+    LESSONS = [name for name in LESSONS if name.startswith(("01", "03", "06", "10"))]
     ASSIGNMENTS = ASSIGNMENTS[:1]
 
 # Colab has loaded these libraries before any cell runs. Otter knows Colab by its shell's name.
+# As on Colab, a widget is drawn by the custom manager if that is on at the moment it is displayed.
 BEFORE = """
 import sys, types
 import ipywidgets, matplotlib.pyplot, numpy, pandas
 
-_google, _colab, _output = map(types.ModuleType, ["google", "google.colab", "google.colab.output"])
-_google.colab, _colab.output = _colab, _output
-_output._widgets = types.SimpleNamespace(_installed_url=None)
-_output.enable_custom_widget_manager = lambda: setattr(_output._widgets, "_installed_url", "on")
-sys.modules.update({module.__name__: module for module in (_google, _colab, _output)})
+_names = "google", "google.colab", "google.colab.output", "google.colab.files"
+_google, _colab, _output, _files = _modules = list(map(types.ModuleType, _names))
+_google.colab, _colab.output, _colab.files = _colab, _output, _files
+_output._widgets = _state = types.SimpleNamespace(_installed_url=None)
+_output.enable_custom_widget_manager = lambda: setattr(_state, "_installed_url", "on")
+_output.disable_custom_widget_manager = lambda: setattr(_state, "_installed_url", None)
+_files.upload = dict
+sys.modules.update(zip(_names, _modules))
 type(get_ipython()).__module__ = "google.colab._shell"
+_custom = {}
+
+def _note_manager(message):
+    view = message["content"].get("data", {}).get("application/vnd.jupyter.widget-view+json")
+    if view:
+        _custom[view["model_id"]] = bool(_state._installed_url)
+    return message
+
+get_ipython().display_pub.register_hook(_note_manager)
 """
 # A panel shows an error as a sentence, which would pass unseen. So move each, and read it.
 AFTER = """
@@ -48,8 +61,16 @@ import ipywidgets as _w
 from badto_lite.widgets.panel import Panel as _Panel
 
 _panels = [each for each in _w.Widget.widgets.values() if isinstance(each, _Panel)]
-assert _panels and _output._widgets._installed_url
+assert _custom and not _state._installed_url
+
+def _parts(widget):
+    return [widget, *(part for child in getattr(widget, "children", ()) for part in _parts(child))]
+
 for _panel in _panels:
+    _scripted = any(part._model_module == "anywidget" for part in _parts(_panel))
+    assert _custom.get(_panel.model_id, _scripted) == _scripted, _panel
+    # The custom manager floors a slider's floats, and stops Play at step 5.
+    assert not (_scripted and _panel.controls), _panel
     for _control in _panel.controls.values():
         if isinstance(_control, _w.Checkbox):
             _control.value = not _control.value

@@ -1,6 +1,7 @@
 """What every widget is made of: labelled controls, a Reset button, a view and a message line."""
 
 import math
+import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -118,6 +119,22 @@ class Panel(w.VBox):
         # The last good picture stays, dimmed, since it no longer answers to the controls.
         (self.view.add_class if error else self.view.remove_class)("badto-stale")
 
+    if BEFORE_8:
+
+        def _ipython_display_(self, **options: Any) -> None:
+            """Have Colab use its custom widget manager only for a panel that holds a script.
+
+            That manager breaks the sliders of ipywidgets 7, and anywidget leaves it switched on.
+            """
+            if not (colab := sys.modules.get("google.colab.output")):
+                return super()._ipython_display_(**options)
+            if _has_script(self):
+                colab.enable_custom_widget_manager()
+            else:
+                colab.disable_custom_widget_manager()
+            super()._ipython_display_(**options)
+            colab.disable_custom_widget_manager()
+
     def __repr__(self) -> str:
         return f"<{self._title}: a widget, live while its kernel runs>"
 
@@ -160,6 +177,11 @@ def step_slider(last: int, label: str = "Step") -> Any:
 def is_quick(step: Step) -> bool:
     """Whether one solve is quick enough to follow a slider as it moves."""
     return step.n <= 30
+
+
+def _has_script(widget: Any) -> bool:
+    children = getattr(widget, "children", ())
+    return isinstance(widget, anywidget.AnyWidget) or any(map(_has_script, children))
 
 
 def _play_buttons(scrubber: Any) -> Any:
