@@ -1,5 +1,6 @@
 """Drive JupyterLab in a real browser, as a student would. Also used by benchmarks/widgets.py."""
 
+import importlib.util
 import json
 import os
 import secrets
@@ -17,6 +18,15 @@ from stills import find_browser
 
 LAPTOP, NARROW = {"width": 1366, "height": 768}, {"width": 800, "height": 768}
 PATIENCE = 180  # seconds; a wait ends when its condition holds, so only a failure takes this long
+
+
+def require_browser():
+    """Skip the test where there is no browser, or fail it if BADTO_REQUIRE_BROWSER is 1."""
+    import pytest
+
+    if not (find_browser() and importlib.util.find_spec("playwright")):
+        give_up = pytest.fail if os.environ.get("BADTO_REQUIRE_BROWSER") == "1" else pytest.skip
+        give_up("this test needs Playwright, and Chromium or Chrome on PATH")
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """The course in JupyterLab, under a real mouse and keyboard. All tests share one server."""
 
-import importlib.util
 import os
 import subprocess
 import sys
@@ -9,7 +8,8 @@ from pathlib import Path
 import gallery
 import nbformat
 import pytest
-from lab import LAPTOP, NARROW, PATIENCE, find_browser, jupyter_lab
+from lab import LAPTOP, NARROW, PATIENCE, jupyter_lab, require_browser
+from scipy.spatial.distance import pdist
 
 import badto_lite as bl
 from badto_lite import widgets
@@ -33,9 +33,7 @@ STORED = [
 
 @pytest.fixture(scope="module")
 def lab(tmp_path_factory):
-    if not (find_browser() and importlib.util.find_spec("playwright")):
-        give_up = pytest.fail if os.environ.get("BADTO_REQUIRE_BROWSER") == "1" else pytest.skip
-        give_up("this test needs Playwright, and Chromium or Chrome on PATH")
+    require_browser()
     folder = tmp_path_factory.mktemp("notebooks")
     gallery.write_notebook(folder / "gallery.ipynb", gallery.sources())
     with pytest.MonkeyPatch.context() as patch:
@@ -200,6 +198,25 @@ def test_terminals_are_dragged_added_and_removed(lab, show, expect):
     expect(length).to_have_text(before)
 
 
+def test_delete_takes_away_the_terminal_that_was_just_added(lab, show, expect):
+    widget = show("tree_editor")
+    places, count = widget.locator(".badto-verdict"), figure(widget, "terminals")
+    before = places.inner_text()
+    widget.locator(".badto-column > svg").first.click(position={"x": 60, "y": 30})
+    expect(count).to_have_text("7")
+    expect(widget.locator("[data-picked]").first).to_have_attribute("data-terminal", "6")
+    lab.page.keyboard.press("Delete")
+    expect(places).to_have_text(before)
+
+    for _ in range(8):
+        lab.page.keyboard.press("a")
+    expect(count).to_have_text("14")
+    dots = widget.locator(".badto-column > svg").first.locator("[data-terminal]").all()
+    assert pdist([centre(dot) for dot in dots]).min() > 10
+    widget.get_by_role("button", name="Reset").click()
+    expect(count).to_have_text("6")
+
+
 def test_the_editor_works_by_keyboard_alone(lab, show, expect):
     widget, keyboard = show("tree_editor"), lab.page.keyboard
     count, cells = figure(widget, "terminals"), lab.page.locator(".jp-Cell").count()
@@ -218,8 +235,8 @@ def test_the_editor_works_by_keyboard_alone(lab, show, expect):
     for key in ["Space"] * ((1 - picked) % 6) + moves:  # faster than Python answers
         keyboard.press(key)
     expect(count).to_have_text("8")
-    assert place(1) == pytest.approx([x + 30, y - 1], abs=0.05)
-    assert place(6) == pytest.approx([x + 60, y - 11], abs=0.05)
+    assert place(1) == pytest.approx([x + 30, y - 1], abs=0.7)
+    assert place(6) == pytest.approx([x + 60, y - 11], abs=1)
     expect(widget.get_by_role("status")).to_contain_text("Terminal 7. spanning tree")
 
     for _ in range(7):

@@ -2,19 +2,24 @@
 
 const REACH = 14; // how near to a terminal, in pixels, counts as on it
 const DOUBLE_CLICK_MS = 450;
+const PATIENCE_MS = 4000;
+const SILENT =
+  "Python has not answered. If a cell is running, wait for it. If Python has restarted, " +
+  "run the cells above this one again, and then this one.";
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const KEYS = [...Object.keys(ARROWS), " ", "a", "A", "Delete", "Backspace"];
 
 function render({ model, el }) {
   const queue = [];
   let sent = null; // the one edit that Python is working on
+  let timer = null;
   let drag = null;
   let lastPress = null;
   let picked = 0; // the terminal that the keys act on
   const presses = [];
 
   // The picture is replaced whole, so the focus stays on what holds it.
-  const [view, voice] = [document.createElement("div"), document.createElement("div")];
+  const [view, voice, warning] = ["div", "div", "p"].map((name) => document.createElement(name));
   view.tabIndex = 0;
   view.setAttribute("role", "application");
   view.setAttribute(
@@ -24,6 +29,7 @@ function render({ model, el }) {
   view.dataset.lmSuppressShortcuts = "true"; // or JupyterLab would take A to add a cell
   voice.className = "badto-spoken";
   voice.setAttribute("role", "status");
+  Object.assign(warning, { className: "badto-notice", role: "alert", textContent: SILENT });
   el.append(view, voice);
 
   const maps = () => [...el.querySelectorAll(".badto-column > svg")];
@@ -65,7 +71,15 @@ function render({ model, el }) {
   }
 
   function sendNext() {
-    if (!sent && queue.length) model.send((sent = queue.shift()));
+    if (sent || !queue.length) return;
+    timer = setTimeout(() => el.append(warning), PATIENCE_MS);
+    model.send((sent = queue.shift()));
+  }
+
+  // The new terminal is the picked one, so that Delete takes it away again.
+  function add(at) {
+    picked = count() + [sent, ...queue].filter((edit) => edit?.action === "add").length;
+    request({ action: "add", ...at });
   }
 
   // The dragged terminal follows the mouse at once, ahead of the trees.
@@ -111,8 +125,7 @@ function render({ model, el }) {
       } else if (key === " ") {
         picked = (picked + (shiftKey ? count() - 1 : 1)) % count();
       } else if (key.toLowerCase() === "a") {
-        request({ action: "add", x: x + (x < 200 ? 30 : -30), y: y + (y < 160 ? 20 : -20) });
-        picked = count();
+        add({ x: x + (x < 200 ? 30 : -30), y: y + (y < 160 ? 20 : -20) });
       } else {
         request({ action: "remove", terminal: picked });
       }
@@ -143,7 +156,7 @@ function render({ model, el }) {
     lastPress = again ? null : { ...at, time: event.timeStamp, terminal: hit?.terminal };
     if (again && earlier.terminal === undefined) return; // a double click adds only one
     if (!hit) {
-      request({ action: "add", ...at });
+      add(at);
     } else if (again && earlier.terminal === hit.terminal) {
       request({ action: "remove", terminal: hit.terminal });
     } else {
@@ -170,6 +183,8 @@ function render({ model, el }) {
 
   model.on("change:value", show);
   model.on("msg:custom", () => {
+    clearTimeout(timer);
+    warning.remove();
     sent = null;
     sendNext();
     show();

@@ -87,17 +87,19 @@ class Map:
         *,
         battery: bool = True,
         frame: Frame | None = None,
+        grid: bool = False,
     ) -> None:
         self.frame = frame or Frame(network.points, width, height, margin=24)
         self.battery = battery  # whether the labels leave room for the levels
         self.labels = terminal_labels(self.frame, network, segments(avoid), battery)
         self._span = (0, frame.size[0]) if frame else self._used_span(network)
+        self._under = self._grid() if grid else []
 
     def draw(self, scene: Scene, ringed: Iterable[int] = (), halos: Iterable[float] = ()) -> str:
         """`scene` as SVG. The `ringed` terminals get a ring, and `halos` are radii for larger."""
         network, radius, size = scene.network, self.frame.radius, self.frame.font
         at = self._pixels(network.points).tolist()
-        parts = [dot(at[j], RING._replace(radius=radius + 4)) for j in ringed]
+        parts = self._under + [dot(at[j], RING._replace(radius=radius + 4)) for j in ringed]
         parts += [dot(at[j], RING._replace(radius=r)) for j, r in enumerate(halos) if r > 0.5]
         for kind, found in scene.strokes.items():
             thinner = math.sqrt(radius / 6.5)
@@ -124,6 +126,22 @@ class Map:
         (left, right), height = self._span, self.frame.size[1]
         description = f"Map of {len(network)} terminals, {len(scene.covered)} of them covered"
         return picture(parts, right - left, height, description, left)
+
+    def _grid(self) -> list[str]:
+        """Squares of a round size, with their coordinates along the left and the bottom."""
+        (width, height), step = self.frame.size, round_step(50 * self.frame.pixel)
+        # Only lines that are far enough from the edges for their numbers to fit.
+        low, high = self.frame.to_units([[30, 24], [width - 30, height - 10]]) / step
+        paths, numbers = [], []
+        for k in range(math.ceil(low[0]), math.floor(high[0]) + 1):
+            x = self._pixels([k * step, 0])[0]
+            paths.append([(x, 0), (x, height)])
+            numbers.append(text(x, height - 9, f"{k * step:.12g}"))
+        for k in range(math.ceil(low[1]), math.floor(high[1]) + 1):
+            y = self._pixels([0, k * step])[1]
+            paths.append([(0, y), (width, y)])
+            numbers.append(text(4, y, f"{k * step:.12g}", "start"))
+        return [tag("g", lines(paths, Stroke("", RULE, 1)) + "".join(numbers), class_="grid")]
 
     def _used_span(self, network: Network) -> tuple[int, int]:
         """From where to where there is ink. Blank sides would make a narrow page shrink it."""
