@@ -35,13 +35,13 @@ def _announced(home):
 
 
 @contextmanager
-def serving(command, cwd, home):
+def serving(command, cwd, home, port=0):
     """Yield what the server says of itself (url, port, token, pid, root_dir), then stop it."""
     folders = {f"JUPYTER_{kind.upper()}_DIR": str(home / kind) for kind in ("runtime", "config")}
     variables = {k: v for k, v in os.environ.items() if k != "JUPYTER_TOKEN"} | folders
     with open(home / "server.log", "w") as log:
         launcher = psutil.Popen(
-            [*map(str, command), "--no-browser", "--port=0"],
+            [*map(str, command), "--no-browser", f"--port={port}"],
             cwd=cwd,
             env=variables,
             stdin=subprocess.DEVNULL,

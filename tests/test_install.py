@@ -89,8 +89,10 @@ def test_the_wheel_holds_the_lessons_the_data_and_the_widgets_assets(archives):
     assets = [*ROOT.glob("badto_lite/**/*.js"), *ROOT.glob("badto_lite/**/*.css")]
     with zipfile.ZipFile(archives[1]) as wheel:
         names = set(wheel.namelist())
-    assert len(lessons) == 14 and data and assets
-    assert {name for name in names if "/course/" in name} == lessons
+    assert lessons and data and assets
+    assert {name for name in names if name.endswith(".ipynb")} == lessons
+    content = [*ROOT.glob("notebooks/exercises/*.py"), *ROOT.glob("notebooks/problems/*.py")]
+    assert {f"badto_lite/course/{p.parent.name}/{p.name}" for p in content} <= names
     assert data | {path.relative_to(ROOT).as_posix() for path in assets} <= names
     assert all(name.startswith("badto_lite") for name in names)
 

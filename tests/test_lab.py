@@ -1,4 +1,7 @@
 import json
+import os
+import posixpath
+import re
 import shutil
 import subprocess
 import sys
@@ -12,6 +15,7 @@ from badto_lite.cli import copies, lab
 
 ROOT = Path(__file__).resolve().parents[1]
 LESSON = "03_budget.ipynb"
+LESSONS = {path.name for path in ROOT.glob("notebooks/[0-9]*.ipynb")}
 
 
 @pytest.fixture
@@ -20,13 +24,15 @@ def started(monkeypatch, tmp_path):
     commands = []
     monkeypatch.setattr(lab, "_wait_for", lambda command, _: commands.append(command) or 0)
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("JUPYTER_RUNTIME_DIR", str(tmp_path / "runtime"))
+    monkeypatch.delenv("JUPYTER_TOKEN", raising=False)
     return commands
 
 
 def test_every_lesson_is_copied_and_nothing_else(started, tmp_path):
     assert lab.launch(None, ["--port", "9000"]) == 0
-    copies = sorted(path.name for path in (tmp_path / "badto-course").iterdir())
-    assert [name[:2] for name in copies] == [f"{number:02}" for number in range(14)]
+    copied = {path.name for path in (tmp_path / "badto-course").iterdir()}
+    assert copied - {"docs", "problems"} == LESSONS and LESSON in copied
     assert started[0][-2:] == ["--port", "9000"]
 
 
@@ -40,6 +46,8 @@ def test_changed_work_is_kept_and_a_deleted_lesson_comes_back(started, tmp_path,
     lab.launch(folder, [])
     assert (changed.read_text(), deleted.read_bytes()) == ("my answers", fresh)
     assert f"Kept your {changed.name}. " in capsys.readouterr().out
+    lab.launch(folder, [])
+    assert "Kept" not in capsys.readouterr().out
 
 
 def cells(path):
@@ -48,10 +56,50 @@ def cells(path):
 
 def test_the_copies_have_no_outputs_and_all_the_text(started, tmp_path):
     assert lab.launch(tmp_path / "mine", ["--copy-only"]) == 0 and not started
-    for copy in (tmp_path / "mine").iterdir():
-        ours = cells(ROOT / "notebooks" / copy.name)
-        assert [cell["source"] for cell in cells(copy)] == [cell["source"] for cell in ours]
-        assert not any(cell.get("outputs") or cell.get("execution_count") for cell in cells(copy))
+    for name in LESSONS:
+        copy = cells(tmp_path / "mine" / name)
+        for cell, ours in zip(copy, cells(ROOT / "notebooks" / name), strict=True):
+            assert "".join(cell["source"]) == "".join(ours["source"]) or "](../" in str(ours)
+        assert not any(cell.get("outputs") or cell.get("execution_count") for cell in copy)
+    for path in (tmp_path / "mine").rglob("*.ipynb"):
+        for cell in cells(path):
+            text = "".join(cell["source"]) if cell["cell_type"] == "markdown" else ""
+            for link in re.findall(r"\]\(([\w./-]+)[#)]", text):
+                name = posixpath.normpath((path.parent / link).as_posix())
+                assert Path(name).is_file() and "/mine/" in name, (path.name, link)
+
+
+def run_a_cell(path, when):
+    notebook = json.loads(path.read_bytes())
+    next(cell for cell in notebook["cells"] if cell["cell_type"] == "code")["execution_count"] = 1
+    path.write_text(json.dumps(notebook))
+    os.utime(path, (when, when))
+
+
+def test_the_course_opens_where_the_student_left_off(tmp_path):
+    assert copies.left_off(tmp_path / "nowhere") == "00_start_here.ipynb"
+    copies.copy_course(tmp_path)
+    (tmp_path / "broken.ipynb").write_text("{")
+    assert copies.left_off(tmp_path) == "00_start_here.ipynb"
+    run_a_cell(tmp_path / "05_overlap_correction.ipynb", 1000)
+    run_a_cell(tmp_path / LESSON, 2000)
+    assert copies.left_off(tmp_path) == LESSON  # although the untouched ones are newer
+    edited = tmp_path / "01_steiner_vs_mst.ipynb"
+    edited.write_bytes(edited.read_bytes().replace(b"return ...", b"return 42"))
+    assert copies.left_off(tmp_path) == edited.name
+
+
+def test_the_token_lasts_and_is_the_users_alone(started, tmp_path, monkeypatch, capsys):
+    def token():
+        lab.launch(None, [])
+        return re.search(r"the token (\w+)", capsys.readouterr().out)[1]
+
+    first, (file,) = token(), (tmp_path / "runtime").iterdir()
+    assert token() == first and (os.name == "nt" or file.stat().st_mode & 0o077 == 0)
+    file.write_text("")  # an empty token would open the server
+    assert len(second := token()) == len(first) >= 32 and second != first
+    monkeypatch.setenv("JUPYTER_RUNTIME_DIR", str(file / "no folder"))
+    assert len(token()) == len(first)
 
 
 @pytest.fixture
@@ -112,9 +160,29 @@ def test_only_a_copy_that_nobody_edited_is_brought_up_to_date(checkout, first_ed
     lesson.write_bytes(lesson.read_bytes().replace(b"budget", b"allowance"))
     assert copies.copy_course(copy.parent) == [] and b"allowance" in copy.read_bytes()
 
-    for edition in (copy.read_bytes(), first_edition):
-        copy.write_bytes(work := edition.replace(b"return ...", b"return 42"))
-        assert "Kept your" in copies.copy_course(copy.parent)[0] and copy.read_bytes() == work
+    copy.write_bytes(work := copy.read_bytes().replace(b"return ...", b"return 42"))
+    assert copies.copy_course(copy.parent) == []  # there is nothing newer to be had
+    for old, new in (b"allowance", b"ration"), (b"ration", b"quota"):
+        lesson.write_bytes(lesson.read_bytes().replace(old, new))
+        assert "Kept your" in copies.copy_course(copy.parent)[0]
+        assert copies.copy_course(copy.parent) == [] and copy.read_bytes() == work
+
+    (other := tmp_path / "other" / LESSON).parent.mkdir()
+    other.write_bytes(work := first_edition.replace(b"return ...", b"return 42"))
+    assert "Kept your" in copies.copy_course(other.parent)[0] and other.read_bytes() == work
+
+
+def test_a_page_that_a_lesson_links_to_comes_with_it(checkout, tmp_path):
+    (checkout.parent / "docs").mkdir()
+    (checkout.parent / "docs/map.md").write_text(f"[3](../notebooks/{LESSON}#a), [API](api.md)")
+    notebook = json.loads((checkout / LESSON).read_bytes())
+    notebook["cells"][0]["source"] = "[Map](../docs/map.md#top), [gone](../docs/gone.md)"
+    (checkout / LESSON).write_text(json.dumps(notebook))
+    copies.copy_course(mine := tmp_path / "mine")
+    assert cells(mine / LESSON)[0]["source"] == ["[Map](docs/map.ipynb#top), gone (`docs/gone.md`)"]
+    assert cells(mine / "docs/map.ipynb")[0]["source"] == [
+        f"[3](../{LESSON}#a), API (`docs/api.md`)"
+    ]
 
 
 def test_a_file_is_no_folder(started, tmp_path):

@@ -24,6 +24,7 @@ def refresh(path: Path) -> None:
     def after_cell(cell: Any, cell_index: int, **_: Any) -> None:
         # A widget lives in its kernel, and stored without one it shows as an error. So note how
         # it looks, before a later cell can move its controls.
+        cell.metadata.pop("badto_stills", None)  # which JupyterLab adds when it saves a lesson
         for output in cell.outputs:
             view = output.get("data", {}).pop(WIDGET, None)
             if view and (page := stills.page(client.widget_state, view["model_id"])):

@@ -1,4 +1,4 @@
-"""`badto lab`: copy the lessons to a folder, and open the first in JupyterLab."""
+"""`badto lab`: copy the lessons to a folder, and open JupyterLab where the student left off."""
 
 import json
 import os
@@ -8,12 +8,14 @@ import signal
 import subprocess
 import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
+from urllib.parse import quote
 
-from jupyter_core.paths import jupyter_config_dir
+from jupyter_core.paths import jupyter_config_dir, jupyter_runtime_dir, secure_write
 
 from ..errors import InputError
-from .copies import FIRST_LESSON, copy_course
+from .copies import copy_course, left_off
 
 __all__ = ["launch"]
 
@@ -30,18 +32,20 @@ def launch(folder: Path | None, jupyter_args: list[str]) -> int:
     """
     _check_private(jupyter_args)
     folder = Path(folder or _DEFAULT_FOLDER).absolute()
+    latest = left_off(folder)  # before the copies are renewed, which changes their dates
     print(f"The course is in {folder}", *copy_course(folder), sep="\n", flush=True)
     if "--copy-only" in jupyter_args:
         return 0
     token = os.environ.get("JUPYTER_TOKEN")
     if not token:
-        token = secrets.token_hex(24)
+        token = _lasting_token()
         # JupyterLab prints only a token of its own making, and cannot open a browser everywhere.
         print(f"If no browser opens, visit the address below with the token {token}\n", flush=True)
 
     with tempfile.TemporaryDirectory() as private:
         # In a file, because other users of this computer can read a command line.
-        Path(private, "jupyter_server_config.json").write_text(json.dumps(_config(folder, token)))
+        config = _config(folder, latest, token)
+        Path(private, "jupyter_server_config.json").write_text(json.dumps(config))
         # JupyterLab would ask, over the first lesson, whether to fetch its news.
         Path(private, "labconfig").mkdir()
         Path(private, "labconfig", "page_config.json").write_text(json.dumps(_NO_NEWS))
@@ -70,7 +74,24 @@ def _check_private(jupyter_args: list[str]) -> None:
             )
 
 
-def _config(folder: Path, token: str) -> dict[str, dict[str, object]]:
+def _lasting_token() -> str:
+    """The same token at every start, so that a tab left open still works.
+
+    It lies beside Jupyter's own secrets, where only this user can read it.
+    """
+    path = Path(jupyter_runtime_dir(), "badto_token")
+    with suppress(OSError, ValueError):
+        if re.fullmatch("[0-9a-f]{48}", token := path.read_text(encoding="ascii")):
+            return token
+    token = secrets.token_hex(24)
+    with suppress(OSError, RuntimeError):  # then it serves for this start alone
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with secure_write(str(path)) as file:
+            file.write(token)
+    return token
+
+
+def _config(folder: Path, notebook: str, token: str) -> dict[str, dict[str, object]]:
     return {
         "ServerApp": {
             "ip": "127.0.0.1",
@@ -79,7 +100,8 @@ def _config(folder: Path, token: str) -> dict[str, dict[str, object]]:
         },
         "IdentityProvider": {"token": token},
         "LabApp": {
-            "default_url": f"/lab/tree/{FIRST_LESSON}",
+            "default_url": f"/lab/tree/{quote(notebook)}",
+            "extra_labextensions_path": [str(Path(__file__).with_name("labextension"))],
             # The course works offline, so nothing should wait for the network.
             "check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
             "extension_manager": "readonly",
