@@ -133,21 +133,26 @@ class Region:
 
     def corners(self, low: Floats, high: Floats) -> Floats:
         """The corners, in order, of the feasible region within these bounds."""
-        shape = list(np.array([low, (high[0], low[1]), high, (low[0], high[1])]))
-        for row, least in zip(self.A, self.b, strict=True):
-            edges, shape = zip(shape, shape[1:] + shape[:1], strict=True), []
-            for p, q in edges:
-                spare_p, spare_q = (round(row @ end - least, 9) for end in (p, q))
-                if spare_p >= 0:
-                    shape.append(p)
-                if spare_p * spare_q < 0:  # the edge crosses the row's line
-                    shape.append(p + (q - p) * spare_p / (spare_p - spare_q))
-        return np.reshape(shape, (-1, 2))
+        return corners(self.A, self.b, low, high)
 
     def relax(self, low: Floats, high: Floats) -> tuple[float, Floats | None]:
         """The cheapest corner: a linear program has its optimum at one."""
         point = min(self.corners(low, high), key=self.cost.dot, default=None)
         return (math.inf, None) if point is None else (float(self.cost @ point), point)
+
+
+def corners(A: Floats, b: Floats, low: Floats, high: Floats) -> Floats:
+    """The corners, in order, of the part of a rectangle in which A @ x >= b."""
+    shape = list(np.array([low, (high[0], low[1]), high, (low[0], high[1])]))
+    for row, least in zip(A, b, strict=True):
+        edges, shape = zip(shape, shape[1:] + shape[:1], strict=True), []
+        for p, q in edges:
+            spare_p, spare_q = (round(row @ end - least, 9) for end in (p, q))
+            if spare_p >= 0:
+                shape.append(p)
+            if spare_p * spare_q < 0:  # the edge crosses the row's line
+                shape.append(p + (q - p) * spare_p / (spare_p - spare_q))
+    return np.reshape(shape, (-1, 2))
 
 
 def numbers(name: str, value: Any, shape: tuple[int, ...], form: str) -> Floats:

@@ -101,7 +101,7 @@ class Report:
         self.relaxation = self.nodes = self.bound = None
         if self._mixed and (self._x is not None or status == "limit"):
             self.nodes = max(int(info.mip_node_count), 0)
-            self.bound = linear.sign * info.mip_dual_bound / scaled(model)[2] + linear.offset
+            self.bound = info.mip_dual_bound / scaled(model)[2]
             relaxed = settle(model.relaxed(), max(deadline, time.perf_counter() + 1))
             if relaxed.status == "optimal":
                 self.relaxation = linear.value(relaxed.x)
@@ -138,8 +138,8 @@ class Report:
             slack = np.where(slack * rows < TOLERANCE, 0, slack)
         if self.status == "optimal" and not self._mixed and len(reduced):
             solution, basis = self._highs.getSolution(), self._highs.getBasis()
-            price = linear.sign * np.array(solution.row_dual) * rows / costs + 0.0
-            reduced = linear.sign * np.array(solution.col_dual) / costs + 0.0
+            price = np.array(solution.row_dual) * rows / costs + 0.0
+            reduced = np.array(solution.col_dual) / costs + 0.0
             # A row that is not in force keeps its price of 0 until its bound meets its activity.
             low = np.where(linear.senses == ">=", -np.inf, activity)
             high = np.where(linear.senses == "<=", np.inf, activity)

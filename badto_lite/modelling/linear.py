@@ -87,7 +87,7 @@ class Linear:
             A,
             np.where(self.senses == "<=", -np.inf, bound),
             np.where(self.senses == ">=", np.inf, bound),
-            *(low, high, integer),
+            *(low, high, integer, self.sign, self.offset),
         )
 
     def _sides(self, row: cp.Constraint) -> tuple[cp.Expression, cp.Expression, str]:

@@ -27,7 +27,11 @@ _STATUS = {
 
 @dataclass(frozen=True)
 class Matrices:
-    """Minimise cost @ x, where row_low <= A @ x <= row_high and low <= x <= high."""
+    """Minimise cost @ x, where row_low <= A @ x <= row_high and low <= x <= high.
+
+    HiGHS is shown the objective as its user wrote it, sign * cost @ x + offset, so that its log,
+    its dual values and its files agree with theirs. A `sign` of -1 means that they maximise.
+    """
 
     cost: Array
     A: Any
@@ -36,11 +40,13 @@ class Matrices:
     low: Array
     high: Array
     integer: Array
+    sign: int = 1
+    offset: float = 0.0
 
     def only(self, rows: Array) -> "Matrices":
         """The question of whether these `rows` can be met: no other row, and no objective."""
         bounds = {"row_low": self.row_low[rows], "row_high": self.row_high[rows]}
-        return replace(self, cost=0 * self.cost, A=self.A[rows], **bounds)
+        return replace(self, cost=0 * self.cost, sign=1, offset=0.0, A=self.A[rows], **bounds)
 
     def relaxed(self) -> "Matrices":
         """The LP relaxation."""
@@ -62,10 +68,10 @@ class Matrices:
         usual = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "threads": 1}
         for name, value in (usual | options).items():
             highs.setOptionValue(name, value)
-        sizes = A.shape[1], A.shape[0], A.nnz, 1, 1, 0.0  # by columns, minimised, with no offset
+        sizes = A.shape[1], A.shape[0], A.nnz, int(highspy.MatrixFormat.kColwise)
         bounds = self.low, self.high, self.row_low, self.row_high
         entries = A.indptr, A.indices, A.data, self.integer.astype(np.int32)
-        highs.passModel(*sizes, self.cost, *bounds, *entries)
+        highs.passModel(*sizes, self.sign, self.offset, self.sign * self.cost, *bounds, *entries)
         return highs
 
     def solve(self, deadline: float = math.inf, **options: Any) -> "Result":

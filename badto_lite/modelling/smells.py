@@ -65,10 +65,10 @@ def _unlinked(linear: Linear, model: Matrices) -> Iterator[str]:
         ranks.append((bool(alone), bool(busy), int(mine.sum()), k, bool(fixed)))
     loose = {k for alone, _, _, k, fixed in sorted(ranks)[:-1] if not alone and not fixed}
     if names := [linear.name(v) for v in linear.variables if labels[node[v.id]] in loose]:
+        tip = " A yes-or-no variable controls an amount only through one like amount <= M * switch."
         yield (
             f"No constraint links {', '.join(few(names, str, 6))} to the other variables. Is one "
-            "missing? A yes-or-no variable controls an amount only through a constraint such as "
-            "amount <= M * switch."
+            f"missing?{tip * bool(switch[np.isin(part, list(loose))].any())}"
         )
 
 

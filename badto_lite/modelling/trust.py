@@ -29,7 +29,7 @@ def scaled(model: Matrices) -> tuple[Matrices, Array, float]:
     if costs != 1 or (rows != 1).any():
         bounds = {"row_low": rows * model.row_low, "row_high": rows * model.row_high}
         A = sparse.diags_array(rows) @ model.A
-        model = replace(model, cost=costs * model.cost, A=A, **bounds)
+        model = replace(model, cost=costs * model.cost, offset=costs * model.offset, A=A, **bounds)
     return model, rows, costs
 
 

@@ -3,10 +3,9 @@
 import html
 import re
 import tempfile
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
-import highspy
 import numpy as np
 
 from ..errors import InputError
@@ -85,10 +84,7 @@ def write_file(linear: Linear, path: Path) -> None:
     if path.suffix.lower() not in (".lp", ".mps"):
         raise InputError(f"{path.name} must end in .lp or .mps, to say which format is wanted.")
     model = linear.matrices
-    highs = replace(model, cost=linear.sign * model.cost).load(large_matrix_value=np.inf)
-    highs.changeObjectiveOffset(linear.offset)
-    if linear.sign < 0:
-        highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+    highs = model.load(large_matrix_value=np.inf)
     for give, entries, count, spare in (
         (highs.passColName, linear.columns, model.A.shape[1], "aux"),
         (highs.passRowName, linear.rows, model.A.shape[0], "defines_aux"),
