@@ -123,7 +123,7 @@ def test_a_loop_that_prints_does_not_flood_the_page(capsys, monkeypatch):
     [
         (lambda n: [*(lambda: ...)()], "an earlier exercise"),
         (lambda n: np.ones(2) @ cp.Variable(n), "cp.multiply"),
-        (lambda n: 0 <= cp.Variable() <= n, "a row of its own"),
+        (lambda n: 0 <= cp.Variable() <= n, "a constraint of its own"),
         (lambda n: max(cp.Variable(), n), "cp.max or cp.min"),
         (lambda n: np.abs(cp.Variable(n)), "use cp.sum, say"),
         (lambda n: np.sum(cp.Variable(n)), "use cp.sum, say"),

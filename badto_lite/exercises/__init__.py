@@ -1,17 +1,20 @@
-"""The lessons' exercises, a module per lesson. Reading on from here gives away the solutions.
+"""What checks a student's answer: to a lesson's exercise, or to a problem from the bank.
 
 from badto_lite.exercises import lesson01 as ex, progress
 
 ex.angle.check(my_angle)    # a verdict, with the reason if it is wrong
 ex.angle.hint()             # the next hint
 ex.angle.solution()
+load_problem("depots").check(my_model)
 progress()                  # what you have passed, in every lesson
 """
 
 from ..runtime.folders import COURSE
+from .models import ModelExercise
+from .problem import bank, bank_notebooks, load_problem
 from .record import progress
 
-__all__ = ["progress"]
+__all__ = ["ModelExercise", "bank", "bank_notebooks", "load_problem", "progress"]
 
 # The exercises themselves are content, and lie beside the notebooks.
 __path__.append(str(COURSE / "exercises"))

@@ -15,6 +15,7 @@ from IPython.display import Markdown
 from .. import plots
 from ..errors import non_negative
 from ..fst import FST
+from ..modelling.constraints import remedy_for
 from ..network import Network
 from ..plots.canvas import png
 from .feedback import Feedback
@@ -36,11 +37,10 @@ REMEDIES = {
     "Incompatible dimensions": "Entry by entry is cp.multiply(a, x), not a * x. And the check "
     "brings its own data, so use your function's arguments, and no array from another cell.",
     "truth value of a constraint": "A variable has no value yet, so if, and, or, != and "
-    "a <= b <= c cannot work. Give each <=, >= or == as a row of its own.",
-    "Strict inequalities": "A solver has only <=, >= and ==. Python's max and min use < too: "
-    "write cp.max or cp.min.",
+    "a <= b <= c cannot work. Give each <=, >= or == as a constraint of its own.",
     "truth value of an array": "An if cannot test a whole array: use .all(), .any() or np.where.",
-    "'NoneType' object": "Something is None: a .value before solving, or an empty box's point?",
+    "'NoneType' object": "Something is None: a .value before solving, or an infeasible node's "
+    "point?",
     "'Variable' has no len()": "A CVXPY variable has x.size entries.",
     "HIGHS cannot solve": "HiGHS takes only linear models. For norms, use cp.CLARABEL.",
     "ufunc 'bitwise_xor'": POWER,
@@ -72,7 +72,12 @@ class Exercise:
     def __init__(self, solution: Answer, judge: Judge, hints: tuple[str, ...]) -> None:
         self._solution, self._judge, self._hints = solution, judge, hints
         self._hints_given = 0
-        self.name = solution.__name__
+        self.name = getattr(solution, "__name__", "answer")
+
+    @property
+    def _known_as(self) -> str:
+        """What the student's notebook calls this."""
+        return f"ex.{self.name}"
 
     def check(self, answer: Any, *, seconds: float = SECONDS) -> Feedback:
         """Run `answer` on several inputs, and say whether it is right and, if not, why not.
@@ -104,37 +109,48 @@ class Exercise:
         try:
             with Watchdog(non_negative("seconds", seconds)) as watchdog:
                 remark = self._judge(self._guarded(answer, watchdog))
-        except Blank as blank:
-            return Feedback("blank", f"{blank} For a nudge, run ex.{self.name}.hint().")
-        except Bloated as bloated:
-            return Feedback(
-                "wrong",
-                f"Your function was stopped{_where(bloated)}, as it had taken {MOST_MB} MB of "
-                "memory. Is there a loop that never ends, and adds to a list at each pass?",
-            )
-        except Overdue as overdue:
-            return Feedback(
-                "wrong",
-                f"Your function was stopped{_where(overdue)} after {seconds:g} s. Is there a loop "
-                "that never ends? Each pass must bring its end nearer. If it is only slow, give "
-                f"it longer: ex.{self.name}.check({self.name}, seconds={10 * seconds:g}).",
-            )
-        except Wrong as wrong:
-            message = str(wrong)
-            if POWER not in message and _has_caret(getattr(answer, "__code__", None)):
-                message += f" {POWER}"  # on whole numbers it raises nothing: 3 ^ 2 is 1
-            if wrong.network is None:
-                return Feedback("wrong", message)
-            return Feedback("wrong", message, png(plots.network(wrong.network, wrong.fsts).figure))
+        except (Blank, Overdue, Wrong) as failure:
+            return self._failed(failure, answer, seconds)
+        self._note_pass()
+        return Feedback("right", remark or "It passed on every input.")
+
+    def _note_pass(self) -> None:
         if self._solution.__module__.startswith(f"{__package__}."):  # one of the course's own
             note_pass(self.name)
-        return Feedback("right", remark or "It passed on every input.")
+
+    def _failed(self, failure: Blank | Overdue | Wrong, answer: Any, seconds: float) -> Feedback:
+        if isinstance(failure, Blank):
+            nudge = f" For a nudge, run {self._known_as}.hint()." if self._hints else ""
+            return Feedback("blank", f"{failure}{nudge}")
+        if isinstance(failure, Bloated):
+            return Feedback(
+                "wrong",
+                f"Your function was stopped{_where(failure)}, as it had taken {MOST_MB} MB of "
+                "memory. Is there a loop that never ends, and adds to a list at each pass?",
+            )
+        if isinstance(failure, Overdue):
+            return Feedback(
+                "wrong",
+                f"Your function was stopped{_where(failure)} after {seconds:g} s. Is there a loop "
+                "that never ends? Each pass must bring its end nearer. If it is only slow, give "
+                f"it longer: {self._known_as}.check({self.name}, seconds={10 * seconds:g}).",
+            )
+        message = str(failure)
+        if POWER not in message and _has_caret(getattr(answer, "__code__", None)):
+            message += f" {POWER}"  # on whole numbers it raises nothing: 3 ^ 2 is 1
+        if failure.network is None:
+            return Feedback("wrong", message)
+        return Feedback("wrong", message, png(plots.network(failure.network, failure.fsts).figure))
 
     def hint(self) -> Feedback:
         """The next hint. After the last, they start again."""
+        if not self._hints:
+            return Feedback("hint", "This exercise has no hints.")
         k, count = self._hints_given % len(self._hints), len(self._hints)
         self._hints_given += 1
-        more = "Run it again for the next." if k + 1 < count else f"Next: ex.{self.name}.solution()"
+        more = (
+            "Run it again for the next." if k + 1 < count else f"Next: {self._known_as}.solution()"
+        )
         return Feedback("hint", f"{k + 1} of {count}: {self._hints[k]} ({more})")
 
     def solution(self) -> Markdown:
@@ -143,7 +159,7 @@ class Exercise:
 
     def _source(self) -> str:
         source = textwrap.dedent(inspect.getsource(self._solution))
-        body = source[source.index(f"def {self.name}(") :].split(":\n", 1)[1]
+        body = source[source.index(f"def {self._solution.__name__}(") :].split(":\n", 1)[1]
         # Without its annotations, whose types the student's notebook may not have imported.
         parameters = ", ".join(inspect.signature(self._solution).parameters)
         return f"def {self.name}({parameters}):\n" + re.sub(r"(?m)^( +\w+): .+? =", r"\1 =", body)
@@ -155,10 +171,10 @@ class Exercise:
         if not callable(answer):
             raise Wrong(f"Pass the function itself, with no brackets: check({self.name}).")
 
-        def call(*arguments: Any) -> Any:
+        def call(*arguments: Any, **keywords: Any) -> Any:
             try:
                 with watchdog.timing():
-                    result = _listed(answer(*arguments))
+                    result = _listed(answer(*arguments, **keywords))
             except Wrong:
                 raise
             except (Exception, SystemExit) as error:
@@ -209,7 +225,7 @@ def _where(error: BaseException) -> str:
     """The line of the student's function that was running, as " at `...`", if it is known."""
     frames = traceback.extract_tb(error.__traceback__)
     ours = [k for k, frame in enumerate(frames) if frame.filename == __file__]
-    own = frames[ours[-1] + 1 :]
+    own = frames[ours[-1] + 1 :] if ours else []
     return f" at `{own[0].line}`" if own and own[0].line else ""
 
 
@@ -217,9 +233,11 @@ def _explained(error: BaseException, arguments: tuple[Any, ...]) -> str:
     """Where the student's function failed, on what input if that is short, and any remedy."""
     where = _where(error)
     given = " ".join(", ".join(map(repr, arguments)).split())
-    lead = f"Given {given}, your" if len(given) <= 100 else "Your"
+    lead = f"Given {given}, your" if 0 < len(given) <= 100 else "Your"
     said = f"{type(error).__name__}: {error}"
     remedy = next((f" {tip}" for words, tip in REMEDIES.items() if words in said), "")
+    if tip := remedy_for(error):
+        remedy = f" {tip}"
     return (
         f"{lead} function raised {type(error).__name__}{where}: {str(error).rstrip('.')}.{remedy}"
     )

@@ -119,7 +119,7 @@ def as_rows(answer: Any) -> F.Constraints:
             row = cp.Constant(float(row)) == 1
         if not isinstance(row, cp.Constraint):
             raise Wrong(f"Return constraints, made with <=, >= or ==. Yours has {_kind(row)}.")
-        _require_linear("A row", cp.Problem(cp.Minimize(0), [row]))
+        _require_linear("A constraint", cp.Problem(cp.Minimize(0), [row]))
         rows.append(row)
     return rows
 
@@ -148,7 +148,7 @@ def shorthand(parts: Iterable[cp.Constraint | cp.Expression]) -> str | None:
     """A remark on the shorthand in these rows or terms, if they have any."""
     for part in parts:
         if name := _bent(part):
-            return f"Your {name} is shorthand, for which CVXPY adds variables and rows of its own."
+            return f"Your {name} is shorthand, for which CVXPY adds variables and constraints."
     return None
 
 
@@ -160,8 +160,8 @@ def allows(rows: F.Constraints, fixed: Values) -> bool:
     used, given = {v.id for row in rows for v in row.variables()}, {v.id for v, _ in fixed}
     if used and min(used) < min(given):  # CVXPY numbers its variables as they are made
         raise Wrong(
-            "Your rows use a variable from an earlier cell, such as x. The check brings its own: "
-            "use only what is passed in, such as model.x."
+            "Your constraints use a variable from an earlier cell, such as x. The check brings its "
+            "own: use only what is passed in, such as model.x."
         )
     if used <= given:
         _assign(fixed)
@@ -183,7 +183,8 @@ def judge_rows(
         allowed, description = rule(fsts)
         if allows(rows, values(model, fsts)) != allowed:
             verb = "forbid" if allowed else "allow"
-            raise Wrong(f"Your rows {verb} this choice, but {description}.", model.network, fsts)
+            message = f"Your constraints {verb} this choice, but {description}."
+            raise Wrong(message, model.network, fsts)
 
 
 def judge_term(model: F.Model, answer: Any, worth: Callable[[Choice], tuple[float, str]]) -> None:

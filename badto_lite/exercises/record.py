@@ -8,7 +8,7 @@ import importlib
 import json
 import os
 import pkgutil
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
 
@@ -25,30 +25,40 @@ _passed_here: set[str] = set()  # in this kernel, whether or not the file took t
 
 @dataclass(frozen=True, repr=False)
 class Progress:
-    """`lessons` maps a lesson's number to {exercise: passed}. `note` says what is not saved."""
+    """`lessons` maps a lesson's number to {exercise: passed}, and `problems` is {problem: passed}.
+
+    `note` says what is not saved.
+    """
 
     lessons: dict[str, dict[str, bool]]
     note: str = ""
+    problems: dict[str, bool] = field(default_factory=dict)
 
     def _summary(self) -> str:
         marks = [passed for lesson in self.lessons.values() for passed in lesson.values()]
-        return f"You have passed {sum(marks)} of {len(marks)} exercises. {self.note}".strip()
+        bank = f"{sum(self.problems.values())} of {len(self.problems)} problems from the bank"
+        counts = f"{sum(marks)} of {len(marks)} exercises, and {bank}"
+        return f"You have passed {counts}. {self.note}".strip()
+
+    def _parts(self) -> dict[str, dict[str, bool]]:
+        lessons = {f"Lesson {number}": lesson for number, lesson in self.lessons.items()}
+        return lessons | {"Problems": self.problems}
 
     def __repr__(self) -> str:
         begun = [
-            f"Lesson {number}: {', '.join(name for name in lesson if lesson[name])}"
-            for number, lesson in self.lessons.items()
+            f"{title}: {', '.join(name for name in lesson if lesson[name])}"
+            for title, lesson in self._parts().items()
             if any(lesson.values())
         ]
         return "\n".join([self._summary(), *begun])
 
     def _repr_html_(self) -> str:
         rows = ""
-        for number, lesson in self.lessons.items():
+        for title, lesson in self._parts().items():
             marks = " ".join("●" if passed else "○" for passed in lesson.values())
             names = "; ".join(f"{k}: {'passed' if lesson[k] else 'to do'}" for k in lesson)
             rows += (
-                f'<details><summary style="display: list-item; cursor: pointer">Lesson {number}: '
+                f'<details><summary style="display: list-item; cursor: pointer">{title}: '
                 f"{sum(lesson.values())} of {len(lesson)} {marks}</summary>{names}</details>"
             )
         columns = f'<div style="columns: 15em; margin-top: 0.4em">{rows}</div>'
@@ -57,10 +67,10 @@ class Progress:
 
 
 def progress() -> Progress:
-    """Show which exercises you have passed, in every lesson.
+    """Show which exercises you have passed, in every lesson and in the bank of problems.
 
-    A check that passes in a notebook is noted in `badto-progress.jsonl`, in the notebook's
-    folder. To start afresh, delete that file and restart the kernel. The environment variable
+    A check that passes in a notebook is noted in `badto-progress.jsonl`, beside the
+    lessons. To start afresh, delete that file and restart the kernel. The environment variable
     BADTO_PROGRESS names another file or, if it is empty, none.
 
     Returns
@@ -78,8 +88,13 @@ def progress() -> Progress:
     """
     saved, trouble = _synchronise()
     passed = saved | _passed_here
-    lessons = {k: {name: name in passed for name in names} for k, names in _course().items()}
-    return Progress(lessons, trouble)
+    lessons = {k: {name: name in passed for name in names} for k, names in _course(passed).items()}
+    return Progress(lessons, trouble, {path.stem: path.stem in passed for path in problem_files()})
+
+
+def problem_files() -> list[Path]:
+    """The bank's files, none of which need be run in order to be counted."""
+    return sorted((COURSE / "problems").glob("[a-z]*.py"))
 
 
 def note_pass(name: str) -> None:
@@ -89,13 +104,14 @@ def note_pass(name: str) -> None:
         _synchronise()
 
 
-def _course() -> dict[str, list[str]]:
-    """Each lesson's exercises, in the order of its module."""
+def _course(passed: set[str]) -> dict[str, list[str]]:
+    """Each lesson's exercises, in the order of its module. An earlier edition's count if passed."""
     course = {}
     for found in pkgutil.iter_modules([str(COURSE / "exercises")]):
         if (number := found.name.removeprefix("lesson")).isdecimal():
             module = importlib.import_module(f"{__package__}.{found.name}")
-            course[number] = [name for name in vars(module) if name in module.__all__]
+            counted = {*module.__all__, *passed.intersection(getattr(module, "EARLIER", ()))}
+            course[number] = [name for name in vars(module) if name in counted]
     return course
 
 
@@ -104,7 +120,10 @@ def _synchronise() -> tuple[set[str], str]:
     name = os.environ.get("BADTO_PROGRESS", FILE)
     if not name:
         return set(), ""
-    path, saved = Path(_folder, name), set[str]()
+    folder = Path(_folder)
+    if folder.name == "problems" and any(folder.parent.glob("[0-9][0-9]_*.ipynb")):
+        folder = folder.parent  # the bank's notebooks share the lessons' record
+    path, saved = folder / name, set[str]()
     try:
         content = path.read_bytes() if path.exists() else b""
         saved, trouble = _read(content)

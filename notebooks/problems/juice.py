@@ -1,0 +1,72 @@
+"""# The juice press
+
+An orchard presses juice, and must deliver each month's orders in that month. Pressing costs more in
+some months than in others, and the press can make only so much in a month. What is not delivered
+goes into a tank, for later months. Each litre that is in the tank at the end of a month costs a fee
+to keep cool, and that includes the last month. The owner wants the least total cost.
+
+| Argument | Meaning |
+|---|---|
+| `orders[t]` | The litres to deliver in month `t` |
+| `cost[t]` | The cost of pressing a litre in month `t` |
+| `most` | The most litres that can be pressed in a month |
+| `tank` | The most litres that the tank can hold at the end of a month |
+| `first` | The litres in the tank before month 0 |
+| `fee` | The cost of a litre in the tank at the end of a month |
+
+**Decide** `press[t]`, the litres pressed in month `t`. **Minimise** the cost of pressing and
+cooling.
+"""
+
+import cvxpy as cp
+
+from badto_lite.plots.lessons import sketches
+
+TECHNIQUE, DIFFICULTY, LESSON = "production over time", 2, 12
+DECISIONS = {"press": "{value} litres in month {i}"}
+CASES = [
+    {
+        "orders": [30, 40, 50, 90, 30, 60],
+        "cost": [4, 3, 7, 11, 8, 13],
+        "most": 80,
+        "tank": 55,
+        "first": 10,
+        "fee": 2,
+    },
+]
+HINTS = [
+    "Add a variable of your own for what is in the tank at the end of each month.",
+    "The tank holds what it held a month ago, plus what is pressed, less what is delivered.",
+    "Month 0 starts from first. If the tank is never negative, every order has been met.",
+]
+SOLUTION = """
+A **stock variable** carries the past into the present, through one **balance constraint** for each
+month. It is the same idea as a battery's level in lesson 12.
+
+No constraint says "meet the orders" in so many words. The balance takes them out of the tank, and
+the tank cannot be negative.
+
+You could do without the variable, since the stock is `first + cp.cumsum(press - orders)`. That is
+the same model, with fewer variables and a denser matrix.
+"""
+
+
+def reference(orders, cost, most, tank, first, fee):
+    press = cp.Variable(len(orders), nonneg=True, name="press")
+    stock = cp.Variable(len(orders), name="stock")
+    before = cp.hstack([first, stock[:-1]])
+    rules = [
+        stock == before + press - orders,
+        (stock >= 0).set_label("the orders of month {i} are delivered on time"),
+        (stock <= tank).set_label("what is left after month {i} fits in the tank"),
+        (press <= most).set_label("the press can make that much in month {i}"),
+    ]
+    pressing = (cost @ press).set_label("pressing")
+    cooling = (fee * cp.sum(stock)).set_label("cooling")
+    return cp.Problem(cp.Minimize(pressing + cooling), rules)
+
+
+def picture(ax, orders, cost, most, tank, first, fee):
+    months = [f"Month {t}\ncost {price}" for t, price in enumerate(cost)]
+    title = f"The press makes {most} litres a month, and the tank holds {tank}"
+    sketches.bars(ax, {"litres ordered": orders}, months, title)
