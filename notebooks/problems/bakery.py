@@ -28,6 +28,31 @@ CASES = [
         "stock": [300, 60, 180],
         "sells": [40, 15, 30],
     },
+    {
+        "profit": [4, 6, 2, 1],
+        "needs": [[3, 0, 5, 2], [4, 1, 1, 5]],
+        "stock": [24, 59],
+        "sells": [3, 4, 13, 3],
+    },
+    {
+        "profit": [7, 4, 9, 1],
+        "needs": [[0, 3, 4, 0], [6, 4, 3, 0]],
+        "stock": [33, 51],
+        "sells": [9, 11, 11, 12],
+    },
+    {"profit": [5, 5, 5], "needs": [[6, 2, 5], [3, 5, 2]], "stock": [56, 30], "sells": [2, 10, 6]},
+    {
+        "profit": [9, 5, 8, 3],
+        "needs": [[5, 2, 5, 1], [1, 1, 5, 1]],
+        "stock": [38, 31],
+        "sells": [9, 11, 2, 3],
+    },
+    {
+        "profit": [5, 8, 2],
+        "needs": [[2, 2, 2], [2, 5, 2], [6, 0, 1]],
+        "stock": [46, 49, 49],
+        "sells": [8, 4, 5],
+    },
 ]
 HINTS = [
     'Begin with bake = cp.Variable(len(profit), name="bake"). Can an entry be negative?',

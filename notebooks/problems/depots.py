@@ -29,6 +29,9 @@ CASES = [
     {"rent": [19, 15, 15, 14, 13, 17], "km": KM},
     {"rent": [30, 20, 40], "km": [[1, 2], [4, 3], [0, 1]]},  # nobody may go without
     {"rent": [5, 6, 7], "km": [[0, 1, 9], [9, 0, 0], [0, 9, 1]]},  # half of each would be cheaper
+    {"rent": [2, 12, 8], "km": [[16, 0, 1, 7], [11, 1, 15, 12], [8, 0, 5, 11]]},
+    {"rent": [12, 13, 3], "km": [[16, 1, 6, 10], [3, 0, 9, 0], [14, 5, 11, 3]]},
+    {"rent": [4, 13], "km": [[2, 2, 14, 2], [8, 6, 7, 9]]},
 ]
 HINTS = [
     "Both decisions are binaries. Each village has exactly one supplier.",

@@ -27,6 +27,23 @@ CASES = [
         "load": 24,
         "lane": 25,
     },
+    {
+        "fare": [19, 24, 23, 25, 6],
+        "weight": [12, 2, 5, 8, 3],
+        "length": [3, 8, 3, 11, 6],
+        "load": 19,
+        "lane": 14,
+    },
+    {"fare": [22, 15, 29], "weight": [1, 1, 6], "length": [9, 3, 12], "load": 20, "lane": 19},
+    {"fare": [25, 6, 7], "weight": [11, 2, 6], "length": [6, 7, 8], "load": 16, "lane": 20},
+    {
+        "fare": [15, 24, 13, 23, 10, 4],
+        "weight": [8, 5, 4, 9, 6, 12],
+        "length": [8, 11, 6, 10, 6, 10],
+        "load": 12,
+        "lane": 13,
+    },
+    {"fare": [14, 11, 20], "weight": [9, 1, 2], "length": [12, 9, 8], "load": 16, "lane": 25},
 ]
 HINTS = [
     "A choice of yes or no is a binary: cp.Variable(..., boolean=True).",

@@ -19,6 +19,11 @@ TECHNIQUE, DIFFICULTY, LESSON = "absolute values", 2, 6
 DECISIONS = ["slope", "offset"]
 CASES = [
     {"reading": [1, 2, 4, 5, 7, 8, 10], "depth": [14, 21, 29, 48, 46, 49, 62], "limit": 9},
+    {"reading": [4, 6, 10, 14, 15], "depth": [30, 29, 18, 6, 1], "limit": 4},
+    {"reading": [7, 8, 10, 12, 19, 20], "depth": [9, 13, 23, 21, 35, 31], "limit": 5},
+    {"reading": [10, 12, 13, 16, 17, 21], "depth": [8, 17, 7, 1, 9, 6], "limit": 7},
+    {"reading": [6, 11, 13, 18], "depth": [62, 39, 28, 1], "limit": 7},
+    {"reading": [9, 10, 14, 15, 17], "depth": [28, 27, 48, 47, 52], "limit": 8},
 ]
 HINTS = [
     'cp.Variable(name="slope") is a single number. The differences are '

@@ -22,6 +22,11 @@ TECHNIQUE, DIFFICULTY, LESSON = "min-max", 3, 8
 DECISIONS = {"carries": "hiker {i} carries item {j}"}
 CASES = [
     {"weight": [31, 22, 17, 12, 9, 7, 4], "party": 3, "room": 3},
+    {"weight": [9, 37, 3], "party": 3, "room": 1},
+    {"weight": [18, 12, 27, 1], "party": 3, "room": 2},
+    {"weight": [25, 25, 26], "party": 3, "room": 2},
+    {"weight": [11, 19, 16, 28], "party": 2, "room": 2},
+    {"weight": [17, 3, 36], "party": 2, "room": 2},
 ]
 HINTS = [
     "carries @ weight has an entry for each rucksack.",

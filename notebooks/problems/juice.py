@@ -33,6 +33,32 @@ CASES = [
         "first": 10,
         "fee": 2,
     },
+    {
+        "orders": [21, 19, 24, 23],
+        "cost": [12, 2, 15, 2],
+        "most": 22,
+        "tank": 19,
+        "first": 1,
+        "fee": 1,
+    },
+    {
+        "orders": [8, 22, 19, 19, 29],
+        "cost": [11, 13, 7, 15, 2],
+        "most": 32,
+        "tank": 20,
+        "first": 7,
+        "fee": 1,
+    },
+    {"orders": [4, 12, 11], "cost": [8, 2, 15], "most": 32, "tank": 9, "first": 7, "fee": 2},
+    {"orders": [22, 14, 29], "cost": [1, 1, 8], "most": 29, "tank": 9, "first": 8, "fee": 3},
+    {
+        "orders": [11, 20, 8, 7, 24],
+        "cost": [3, 12, 2, 3, 13],
+        "most": 18,
+        "tank": 16,
+        "first": 3,
+        "fee": 2,
+    },
 ]
 HINTS = [
     "Add a variable of your own for what is in the tank at the end of each month.",

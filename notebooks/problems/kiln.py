@@ -30,6 +30,10 @@ CASES = [
         "size": 20000,
         "fee": 2,
     },
+    {"orders": [24, 17, 21, 10], "fuel": [67, 14, 62, 53], "size": 43, "fee": 1},
+    {"orders": [18, 11, 24], "fuel": [11, 13, 38], "size": 40, "fee": 1},
+    {"orders": [1, 8, 17], "fuel": [46, 56, 54], "size": 44, "fee": 1},
+    {"orders": [16, 4, 1], "fuel": [42, 12, 61], "size": 28, "fee": 2},
 ]
 HINTS = [
     "Keep a stock variable for the shed, with a balance constraint for each week.",

@@ -34,6 +34,25 @@ CASES = [
         "takes": [4000, 1500, 6000],
         "urgency": [2, 3, 1],
     },
+    {"arrives": [5, 9, 7], "deadline": [8, 17, 29], "takes": [3, 3, 9], "urgency": [9, 1, 4]},
+    {
+        "arrives": [2, 11, 1, 7],
+        "deadline": [21, 27, 12, 30],
+        "takes": [4, 2, 8, 7],
+        "urgency": [1, 6, 8, 6],
+    },
+    {
+        "arrives": [0, 8, 5, 11],
+        "deadline": [3, 28, 24, 27],
+        "takes": [2, 2, 5, 7],
+        "urgency": [1, 4, 6, 6],
+    },
+    {
+        "arrives": [1, 2, 10, 1],
+        "deadline": [15, 16, 32, 14],
+        "takes": [5, 4, 5, 6],
+        "urgency": [8, 4, 7, 4],
+    },
 ]
 HINTS = [
     "Each boat's wait is enter - arrives. The hard part is keeping two boats apart.",

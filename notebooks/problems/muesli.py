@@ -29,10 +29,50 @@ CASES = [
         "most": [160, 150, 180],
         "batch": 200,
     },
+    {
+        "price": [5, 10, 3, 3],
+        "store": [31, 60, 36, 55],
+        "content": [[150, 110, 140, 160], [140, 160, 260, 120]],
+        "least": [134, 149],
+        "most": [163, 169],
+        "batch": 100,
+    },
+    {
+        "price": [3, 1, 7],
+        "store": [53, 40, 17],
+        "content": [[130, 280, 10], [20, 140, 210], [30, 270, 210]],
+        "least": [124, 51, 81],
+        "most": [166, 63, 110],
+        "batch": 70,
+    },
+    {
+        "price": [1, 5, 8],
+        "store": [68, 44, 35],
+        "content": [[110, 160, 100], [40, 120, 30], [250, 190, 20]],
+        "least": [93, 38, 169],
+        "most": [132, 61, 200],
+        "batch": 100,
+    },
+    {
+        "price": [9, 6, 8, 12],
+        "store": [63, 43, 20, 30],
+        "content": [[150, 240, 60, 120], [100, 110, 100, 230], [90, 270, 40, 70]],
+        "least": [134, 105, 122],
+        "most": [174, 122, 147],
+        "batch": 80,
+    },
+    {
+        "price": [1, 4, 4],
+        "store": [31, 42, 15],
+        "content": [[270, 260, 250], [30, 130, 270], [160, 170, 90]],
+        "least": [233, 81, 138],
+        "most": [290, 137, 177],
+        "batch": 50,
+    },
 ]
 HINTS = [
     "content @ use is the grams of each nutrient in the whole batch.",
-    "The limits are for one kilogram. Multiply them by the batch's weight, and you need not divide.",
+    "The limits are for one kilogram. Multiply them by batch, and you need not divide.",
     "Remember the store, and that the ingredients must add up to the batch.",
 ]
 SOLUTION = """

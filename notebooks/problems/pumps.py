@@ -35,6 +35,22 @@ CASES = [
         "top": [25000, 12000, 16000],
         "total": 35000,
     },
+    {
+        "cost": [7, 9, 3],
+        "gentle": [6, 5, 11],
+        "hard": [16, 24, 23],
+        "top": [24, 27, 30],
+        "total": 63,
+    },
+    {"cost": [3, 1], "gentle": [6, 14], "hard": [14, 31], "top": [21, 40], "total": 29},
+    {
+        "cost": [1, 3, 6, 9],
+        "gentle": [2, 11, 7, 14],
+        "hard": [6, 15, 18, 29],
+        "top": [7, 24, 25, 34],
+        "total": 14,
+    },
+    {"cost": [7, 3], "gentle": [6, 10], "hard": [13, 14], "top": [18, 15], "total": 11},
 ]
 HINTS = [
     "Constraints all hold at once, so an or needs a binary. Let it be 1 if the pump runs hard.",

@@ -28,6 +28,11 @@ CASES = [
             [39, 42, 35, 33],
         ]
     },
+    {"seconds": [[41, 48, 38], [30, 33, 29], [41, 39, 41]]},
+    {"seconds": [[46, 35], [44, 36], [43, 34]]},
+    {"seconds": [[36, 47], [27, 28], [37, 42], [28, 47]]},
+    {"seconds": [[41, 40], [43, 43], [44, 29]]},
+    {"seconds": [[31, 27], [38, 28], [45, 34]]},
 ]
 HINTS = [
     "Take a binary for each swimmer and leg, in a table with the shape of seconds.",

@@ -33,6 +33,10 @@ CASES = [
         "most": 4,
         "fee": 6,
     },  # whoever takes over
+    {"dislike": [[8, 2, 6, 6], [4, 5, 9, 5], [5, 1, 5, 7]], "most": 2, "fee": 2},
+    {"dislike": [[2, 6, 9], [0, 3, 7], [1, 9, 6]], "most": 2, "fee": 6},
+    {"dislike": [[1, 4, 3, 4, 5], [4, 5, 8, 3, 8]], "most": 3, "fee": 5},
+    {"dislike": [[7, 3, 4, 0, 4], [4, 2, 0, 0, 1], [8, 1, 0, 8, 9]], "most": 3, "fee": 5},
 ]
 HINTS = [
     "First leave the fee out, and get the two rules right.",

@@ -35,6 +35,26 @@ CASES = [
         "reach": 5,
         "wanted": [1, 2, 1, 2, 1, 1],
     },
+    {
+        "cost": [4, 2, 7, 2],
+        "km": [[8, 3, 6], [2, 2, 7], [2, 8, 2], [2, 8, 2]],
+        "reach": 5,
+        "wanted": [1, 1, 2],
+    },
+    {
+        "cost": [12, 8, 12, 12, 10],
+        "km": [[3, 1], [9, 3], [4, 7], [6, 4], [7, 1]],
+        "reach": 5,
+        "wanted": [2, 2],
+    },
+    {"cost": [8, 9, 2], "km": [[2, 9, 6], [6, 5, 8], [2, 4, 3]], "reach": 5, "wanted": [1, 2, 1]},
+    {
+        "cost": [9, 6, 12],
+        "km": [[1, 1, 5, 7], [1, 9, 7, 5], [1, 4, 6, 6]],
+        "reach": 6,
+        "wanted": [2, 2, 1, 2],
+    },
+    {"cost": [8, 8, 8], "km": [[5, 2], [3, 1], [6, 5]], "reach": 6, "wanted": [1, 1]},
 ]
 HINTS = [
     "Who hears which mast is known before you decide anything. Work it out with NumPy.",
