@@ -150,15 +150,16 @@ def print_links(root: Path, remote: str, branch: str | None, hub: str | None) ->
 
 
 def _colab_links(root: Path, remote: Remote, here: bool) -> str:
-    """A link for the first lesson and for each assignment handed out, or why there is none."""
+    """A link to the first lesson, the bank and each handout, or why there is none."""
     if not remote.on_github:
         return "None: Colab opens notebooks from github.com only."
+    bank = ["problems/index.ipynb"] if (root / "notebooks" / "problems").is_dir() else []
     handouts = sorted(path.name for path in root.glob("notebooks/[!0-9]*.ipynb"))
     return "\n".join(
         colab_link(*remote, name)
         if not here or (root / ON_COLAB / name).exists()
         else f"{name} has no copy for Colab yet: `publish` again, now that there is a remote."
-        for name in [FIRST_LESSON, *handouts]
+        for name in [FIRST_LESSON, *bank, *handouts]
     )
 
 

@@ -217,6 +217,20 @@ def test_delete_takes_away_the_terminal_that_was_just_added(lab, show, expect):
     expect(count).to_have_text("6")
 
 
+def test_the_editor_says_when_python_does_not_answer(lab, show, expect):
+    widget = show("tree_editor")
+    kernel = "jupyterapp.shell.currentWidget.sessionContext.session.kernel"
+    lab.page.evaluate(f"void {kernel}.requestExecute({{code: 'import time; time.sleep(600)'}})")
+    lab.page.wait_for_function(f"{kernel}.status === 'busy'")
+    widget.locator(".badto-column > svg").first.click(position={"x": 60, "y": 30})
+    expect(widget.get_by_role("alert")).to_contain_text("Python has not answered")
+    lab.page.evaluate(f"{kernel}.interrupt()")
+    expect(figure(widget, "terminals")).to_have_text("7")
+    expect(widget.get_by_role("alert")).to_have_count(0)
+    widget.get_by_role("button", name="Reset").click()
+    expect(figure(widget, "terminals")).to_have_text("6")
+
+
 def test_the_editor_works_by_keyboard_alone(lab, show, expect):
     widget, keyboard = show("tree_editor"), lab.page.keyboard
     count, cells = figure(widget, "terminals"), lab.page.locator(".jp-Cell").count()

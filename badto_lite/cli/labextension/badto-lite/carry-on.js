@@ -19,10 +19,11 @@
     .badto-carry-on button:disabled { opacity: 0.5; cursor: wait; }
     /* White pictures glare on a dark page. This swaps light and dark, and keeps each hue. */
     [data-jp-theme-light="false"] .badto-lesson :is(.jp-RenderedImage img, .badto-feedback img, .badto-card) {
-      filter: invert(0.9) hue-rotate(180deg);
+      filter: invert(0.92) hue-rotate(180deg) brightness(1.25);
     }`;
-  const ASLEEP = `<p class="badto-asleep">This is only a picture, as Python has restarted. To bring
-    it to life, press <b>Carry on</b> at the top if it is there, or else run this cell again.</p>`;
+  const asleep = (still) => `<p class="badto-asleep">
+    ${still ? "This is only a picture" : "This widget has gone"}, as Python has restarted.
+    To bring it back, press <b>Carry on</b> at the top, or run this cell again.</p>${still}`;
 
   const codeCells = (panel) => panel.content.widgets.filter((cell) => cell.model.type === "code");
   const outputs = ({ model }) =>
@@ -61,7 +62,7 @@
         const id = output.data[WIDGET]?.model_id;
         if (!id || id in live || !suspects.includes(id)) return;
         const still = (output.trusted && keepStills(cell)[id]) || "";
-        const html = still.includes("badto-answered") ? still : ASLEEP + still;
+        const html = still.includes("badto-answered") ? still : asleep(still);
         const data = { "text/html": html, "text/plain": output.data["text/plain"] ?? "" };
         cell.model.outputs.set(k, { ...output.toJSON(), data });
       });
