@@ -2,15 +2,16 @@
 
 import sys
 
-from . import formulation, plots
+from . import formulation, plots, policies
 from .engines import solve, trees
 from .engines.trees import spanning_tree, steiner_tree
 from .errors import InputError, Notice
 from .export import save
+from .export.runs import load_run
 from .files import example, load, read_fsts
 from .fst import FST
 from .geometry import candidates
-from .modelling import branching
+from .modelling import branching, explain
 from .modelling import constraints as rows
 from .modelling.branching import search_tree
 from .network import Network, random_network
@@ -18,7 +19,9 @@ from .plan import Plan, Tree
 from .scheduling import schedule
 from .settings import Settings
 from .simulation import Run, simulate
-from .studies import Comparison, Method, compare, grid, study
+from .studies import Comparison, Method, compare, grid, paired, study
+from .swarm.robots import Swarm
+from .world import World
 
 __all__ = [
     "Comparison",
@@ -30,14 +33,20 @@ __all__ = [
     "Plan",
     "Run",
     "Settings",
+    "Swarm",
     "Tree",
+    "World",
     "candidates",
     "compare",
     "example",
+    "explain",
     "formulation",
     "grid",
     "load",
+    "load_run",
+    "paired",
     "plots",
+    "policies",
     "random_network",
     "read_fsts",
     "save",

@@ -4,15 +4,20 @@ import difflib
 import functools
 import inspect
 import math
+import reprlib
 import traceback
 import warnings
 from collections.abc import Callable, Collection
 from numbers import Integral, Real
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-SETTING_NAMES = ("budget", "alpha", "gamma", "charge", "drain", "overlap", "scale", "priority")
+SETTING_NAMES = (
+    "budget", "alpha", "gamma", "charge", "drain", "overlap", "scale", "priority", "units",
+)  # fmt: skip
 
 
 class InputError(ValueError):
@@ -76,6 +81,8 @@ def check_keywords(title: str, keywords: dict[str, Any], known: Collection[str])
             remedy = f"That is a setting: write settings=bl.Settings({name}={shown})"
             if "methods" in known:
                 remedy = f"That is a setting: give it to the methods, as in bl.grid({name}={shown})"
+        elif name in ("noise", "seed") and "world" in known:
+            remedy = f"That belongs to the world: write world=bl.World({name}={value!r})"
         elif close := difflib.get_close_matches(name, known, 1):
             remedy = f"Write {close[0]}=, if that is what you mean"
         else:
@@ -90,6 +97,23 @@ def non_negative(name: str, value: Any) -> float:
     if not 0 <= float(value) < math.inf:
         raise InputError(f"{name} is {value}; give a finite number of at least 0.")
     return float(value)
+
+
+def amounts(name: str, value: Any, dimensions: int) -> Any:
+    """`value` as a float, or as tuples up to `dimensions` deep, of finite numbers of at least 0."""
+    if isinstance(value, str | Real) or value is None:
+        return non_negative(name, value)
+    try:
+        array = np.array(value, dtype=float)
+    except (TypeError, ValueError):
+        array = np.zeros(0)
+    if array.size == 0 or array.ndim > dimensions:
+        forms = "a number, or a list" + " or a table" * (dimensions > 1)
+        raise InputError(f"{name} is {reprlib.repr(value)}; give {forms} of numbers.")
+    for extreme in array.min(), array.max():
+        non_negative(f"A number in {name}", extreme)
+    rows = array.tolist()
+    return rows if array.ndim == 0 else tuple(map(tuple, rows) if array.ndim == 2 else rows)
 
 
 def whole_number(name: str, value: Any, least: int, most: float = math.inf) -> int:

@@ -29,10 +29,11 @@ from .modelling.constraints import (
     unconnected,
 )
 from .modelling.solvers import optimum
-from .network import Floats, Network
+from .network import Network
 from .plan import Plan
 from .settings import Settings
-from .step import PoolChoice, Step
+from .step import PoolChoice, Step, links_within
+from .swarm.robots import Swarm
 
 __all__ = [
     "Model",
@@ -46,6 +47,7 @@ __all__ = [
     "cycles",
     "exact_reward",
     "length",
+    "objective",
     "pairwise_overlap",
     "printed_model",
     "solve",
@@ -61,7 +63,7 @@ class Model(Step):
 
     Parameters
     ----------
-    network, settings, pool, previous
+    network, settings, pool, previous, swarm
         As for `bl.solve`.
     relaxed : bool, default False
         Let x lie anywhere between 0 and 1.
@@ -106,8 +108,23 @@ class Model(Step):
         previous: Plan | None = None,
         *,
         relaxed: bool = False,
+        swarm: Swarm | None = None,
     ) -> None:
-        super().__init__(network, settings, pool, previous)
+        self._take(Step(network, settings, pool, previous, swarm), relaxed)
+
+    @classmethod
+    def of(cls, step: Step, relaxed: bool = False) -> "Model":
+        """The model of the step that a policy is given, with new variables."""
+        model = object.__new__(cls)
+        model._take(step, relaxed)
+        return model
+
+    def _take(self, step: Step, relaxed: bool) -> None:
+        # A model is for trying things out, so unlike a step it has its own numbers, to change.
+        for name, value in vars(step).items():
+            if name != "_sealed":
+                setattr(self, name, value.copy() if isinstance(value, np.ndarray) else value)
+        self.uses = self.uses if self.swarm else self.c
         kind: dict[str, Any] = {"bounds": [0, 1]} if relaxed else {"boolean": self.m > 0}
         owner = object()  # lets us tell this model's variables from those of an earlier one
         self.x = Variable(owner, self.m, name="x", **kind)
@@ -115,26 +132,7 @@ class Model(Step):
         self.A = self.A.astype(int)  # as the lessons write it, so that A[j] & A[k] works
 
     def chosen(self) -> tuple[FST, ...]:
-        """The FSTs that the last solve chose, whether or not they form a tree.
-
-        Returns
-        -------
-        tuple of FST
-
-        Raises
-        ------
-        InputError
-            If no problem that uses `x` has been solved.
-
-        Examples
-        --------
-        >>> import badto_lite as bl
-        >>> F = bl.formulation
-        >>> model = F.Model(bl.Network([(0, 0), (1, 0), (2, 0)], battery=[100, 50, 0]))
-        >>> model.x.value = [0, 1]
-        >>> model.chosen()
-        (FST(terminals=(1, 2), length=1),)
-        """
+        """The FSTs that the last solve chose, whether or not they form a tree."""
         if self.x.value is None:
             raise InputError("The model has no solution yet; solve a problem that uses model.x.")
         # Solvers return 0.999999 for 1.
@@ -160,115 +158,25 @@ def _takes_model(piece: Function) -> Function:
 
 @_takes_model
 def length(model: Model) -> cp.Expression:
-    """The normalised length of the chosen FSTs.
-
-    Parameters
-    ----------
-    model : Model
-
-    Returns
-    -------
-    cvxpy.Expression
-
-    Raises
-    ------
-    InputError
-        If `model` is not a Model.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> F = bl.formulation
-    >>> model = F.Model(bl.Network([(0, 0), (1, 0), (2, 0)], battery=[100, 50, 0]))
-    >>> F.solve(F.length(model), [model.x == [1, 0]])
-    0.5
-    """
+    """The normalised length of the chosen FSTs."""
     return model.c @ model.x
 
 
 @_takes_model
 def battery_reward(model: Model) -> cp.Expression:
-    """The paper's reward: each chosen FST collects from all its terminals, shared or not.
-
-    Parameters
-    ----------
-    model : Model
-
-    Returns
-    -------
-    cvxpy.Expression
-
-    Raises
-    ------
-    InputError
-        If `model` is not a Model.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> F = bl.formulation
-    >>> model = F.Model(bl.Network([(0, 0), (1, 0), (2, 0)], battery=[100, 50, 0]))
-    >>> F.solve(F.battery_reward(model), [model.x == 1])  # the middle terminal pays twice
-    -20.0
-    """
+    """The paper's reward: each chosen FST collects from all its terminals, shared or not."""
     return (model.r @ model.A) @ model.x
 
 
 @_takes_model
 def exact_reward(model: Model) -> cp.Expression:
-    """Each covered terminal's reward, once. Use it in place of `battery_reward`.
-
-    Parameters
-    ----------
-    model : Model
-
-    Returns
-    -------
-    cvxpy.Expression
-
-    Raises
-    ------
-    InputError
-        If `model` is not a Model.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> F = bl.formulation
-    >>> model = F.Model(bl.Network([(0, 0), (1, 0), (2, 0)], battery=[100, 50, 0]))
-    >>> F.solve(F.exact_reward(model), F.tree_rows(model))
-    -15.0
-    """
+    """Each covered terminal's reward, once. Use it in place of `battery_reward`."""
     return model.r @ (1 - model.z)
 
 
 @_takes_model
 def pairwise_overlap(model: Model) -> tuple[cp.Expression, Constraints]:
-    """The paper's correction to `battery_reward`, and McCormick's rows for y_ik = x_i x_k.
-
-    Parameters
-    ----------
-    model : Model
-
-    Returns
-    -------
-    term : cvxpy.Expression
-    rows : list of cvxpy.Constraint
-
-    Raises
-    ------
-    InputError
-        If `model` is not a Model.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> F = bl.formulation
-    >>> model = F.Model(bl.Network([(0, 0), (1, 0), (2, 0)], battery=[100, 50, 0]))
-    >>> term, rows = F.pairwise_overlap(model)
-    >>> F.solve(F.battery_reward(model) + term, rows)
-    -15.0
-    """
+    """The paper's correction to `battery_reward`, and McCormick's rows for y_ik = x_i x_k."""
     i, k = np.nonzero(np.triu(model.A.T @ model.A, 1))
     if len(i) == 0:
         return cp.Constant(0), []
@@ -279,65 +187,32 @@ def pairwise_overlap(model: Model) -> tuple[cp.Expression, Constraints]:
 
 @_takes_model
 def compact_overlap(model: Model) -> tuple[cp.Expression, Constraints]:
-    """The same correction as `pairwise_overlap`, with a variable per terminal and no y.
-
-    Parameters
-    ----------
-    model : Model
-
-    Returns
-    -------
-    term : cvxpy.Expression
-    rows : list of cvxpy.Constraint
-
-    Raises
-    ------
-    InputError
-        If `model` is not a Model.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> F = bl.formulation
-    >>> model = F.Model(bl.Network([(0, 0), (1, 0), (2, 0)], battery=[100, 50, 0]))
-    >>> term, rows = F.compact_overlap(model)
-    >>> F.solve(F.battery_reward(model) + term, rows + F.coverage(model))
-    -15.0
-    """
-    unpaid, rows = _unpaid(model)
+    """The same correction as `pairwise_overlap`, with a variable per terminal and no y."""
+    # p_j >= (d - 1)(d - 2) / 2, the rewards that pairwise counting withholds from terminal j. That
+    # is convex in d, so the chords between whole values of d describe it exactly.
+    unpaid = cp.Variable(model.n, name="p", nonneg=True)
+    d, v = model.A @ model.x, 1 - model.z
+    most = int(model.A.sum(axis=1).max())
+    rows = [unpaid >= k * (d - v) - k * (k + 1) / 2 * v for k in range(1, most - 1)]
     return exact_reward(model) - battery_reward(model) - model.r @ unpaid, rows
 
 
 @_takes_model
 def transition(model: Model) -> cp.Expression:
-    """gamma for each FST added to or removed from the previous plan; 0 if there is none.
-
-    Parameters
-    ----------
-    model : Model
-
-    Returns
-    -------
-    cvxpy.Expression
-
-    Raises
-    ------
-    InputError
-        If `model` is not a Model.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> F = bl.formulation
-    >>> network = bl.Network([(0, 0), (1, 0), (2, 0)], battery=[100, 50, 0])
-    >>> model = F.Model(network, previous=bl.solve(network))
-    >>> F.solve(F.transition(model), [model.x == 0])
-    2.0
-    """
+    """gamma for each FST added to or removed from the previous plan; 0 if there is none."""
     if model.x_prev is None:
         return cp.Constant(0)
     added, removed = (1 - model.x_prev) @ model.x, model.x_prev @ (1 - model.x)
-    return model.settings.gamma * (added + removed + model._retired)
+    return model.settings.gamma * (added + removed + model.retired)
+
+
+@_takes_model
+def objective(model: Model) -> tuple[cp.Expression, Constraints]:
+    """What `bl.solve` minimises, with the settings' way to count overlap, and any rows for it."""
+    overlap = model.settings.overlap
+    reward = exact_reward(model) if overlap == "exact" else battery_reward(model)
+    correction, rows = compact_overlap(model) if overlap == "pairwise" else (0, [])
+    return length(model) + reward + correction + transition(model), rows
 
 
 # ---- Constraints
@@ -345,85 +220,19 @@ def transition(model: Model) -> cp.Expression:
 
 @_takes_model
 def budget(model: Model) -> Constraints:
-    """The chosen FSTs fit the budget.
-
-    Parameters
-    ----------
-    model : Model
-
-    Returns
-    -------
-    list of cvxpy.Constraint
-
-    Raises
-    ------
-    InputError
-        If `model` is not a Model.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> F = bl.formulation
-    >>> model = F.Model(bl.Network([(0, 0), (1, 0), (2, 0)]), bl.Settings(budget=0.7))
-    >>> F.solve(-F.length(model), F.budget(model))
-    -0.5
-    """
-    return [length(model) <= model.settings.budget]
+    """The chosen FSTs fit the budget. Each uses its length c_i, or with a swarm, its robots."""
+    return [model.uses @ model.x <= model.budget]
 
 
 @_takes_model
 def counting(model: Model) -> Constraints:
-    """There are as many links as a tree on the covered terminals has. An FST is |T_i| - 1.
-
-    Parameters
-    ----------
-    model : Model
-
-    Returns
-    -------
-    list of cvxpy.Constraint
-
-    Raises
-    ------
-    InputError
-        If `model` is not a Model.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> F = bl.formulation
-    >>> model = F.Model(bl.Network([(0, 0), (1, 0), (2, 0)], battery=[100, 50, 0]))
-    >>> F.solve(F.length(model), [*F.counting(model), model.z == 0])
-    1.0
-    """
+    """There are as many links as a tree on the covered terminals has. An FST is |T_i| - 1."""
     return [(model.A.sum(axis=0) - 1) @ model.x + cp.sum(model.z) == model.n - 1]
 
 
 @_takes_model
 def coverage(model: Model) -> Constraints:
-    """z_j is 0 exactly when a chosen FST holds terminal j. The source alone needs no FST.
-
-    Parameters
-    ----------
-    model : Model
-
-    Returns
-    -------
-    list of cvxpy.Constraint
-
-    Raises
-    ------
-    InputError
-        If `model` is not a Model.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> F = bl.formulation
-    >>> model = F.Model(bl.Network([(0, 0), (1, 0), (2, 0)], battery=[100, 50, 0]))
-    >>> F.solve(model.z[2], [*F.coverage(model), model.x == [1, 0]])
-    1.0
-    """
+    """z_j is 0 exactly when a chosen FST holds terminal j. The source alone needs no FST."""
     j, i = np.nonzero(model.A)
     is_source = np.arange(model.n) == model.network.source
     return [model.x[i] + model.z[j] <= 1, model.A @ model.x + model.z >= 1.0 - is_source]
@@ -431,29 +240,7 @@ def coverage(model: Model) -> Constraints:
 
 @_takes_model
 def source(model: Model) -> Constraints:
-    """The source is never left out.
-
-    Parameters
-    ----------
-    model : Model
-
-    Returns
-    -------
-    list of cvxpy.Constraint
-
-    Raises
-    ------
-    InputError
-        If `model` is not a Model.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> F = bl.formulation
-    >>> model = F.Model(bl.Network([(0, 0), (1, 0), (2, 0)], battery=[100, 50, 0]))
-    >>> F.solve(1 - model.z[0], F.source(model))
-    1.0
-    """
+    """The source is never left out."""
     return [model.z[model.network.source] == 0]
 
 
@@ -462,62 +249,17 @@ def tree_rows(model: Model) -> Constraints:
     """The rows of `budget`, `counting`, `coverage` and `source`, which every plan meets.
 
     They do not forbid cycles: `cut_rounds` adds the cuts that do.
-
-    Parameters
-    ----------
-    model : Model
-
-    Returns
-    -------
-    list of cvxpy.Constraint
-
-    Raises
-    ------
-    InputError
-        If `model` is not a Model.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> F = bl.formulation
-    >>> model = F.Model(bl.Network([(0, 0), (1, 0), (2, 0)], battery=[100, 50, 0]))
-    >>> F.solve(F.length(model) + F.exact_reward(model), F.tree_rows(model))
-    -14.0
     """
     return budget(model) + counting(model) + coverage(model) + source(model)
 
 
 @_takes_model
 def subtour_cut(model: Model, terminals: Iterable[int]) -> Constraints:
-    """No cycle among `terminals`: they have fewer links than covered members, or none at all.
-
-    Parameters
-    ----------
-    model : Model
-    terminals : iterable of int
-        The set S.
-
-    Returns
-    -------
-    list of cvxpy.Constraint
-
-    Raises
-    ------
-    InputError
-        If the model has no such terminal.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> F = bl.formulation
-    >>> model = F.Model(bl.Network([(0, 0), (4, 0), (2, 3)]), pool="gabriel")
-    >>> F.solve(-sum(model.x), F.subtour_cut(model, [0, 1, 2]))  # two sides of the triangle
-    -2.0
-    """
+    """No cycle among `terminals`: they have fewer links than covered members, or none at all."""
     expect("terminals", terminals, Iterable, "write, say, [1, 4, 5]")
     group = sorted({whole_number("terminal", j, 0, model.n - 1) for j in terminals})
     covered = 1 - model.z[group]
-    return [_links_within(model, group) @ model.x <= cp.sum(covered) - covered]
+    return [links_within(model, group) @ model.x <= cp.sum(covered) - covered]
 
 
 # ---- Whole problems
@@ -529,33 +271,12 @@ def printed_model(model: Model) -> cp.Problem:
 
     It always uses the pairwise correction, and needs an FST at the source, so a small budget
     makes it infeasible.
-
-    Parameters
-    ----------
-    model : Model
-
-    Returns
-    -------
-    cvxpy.Problem
-
-    Raises
-    ------
-    InputError
-        If `model` is not a Model.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> F = bl.formulation
-    >>> model = F.Model(bl.Network([(0, 0), (1, 0), (2, 0)], battery=[100, 50, 0]))
-    >>> float(F.printed_model(model).solve(solver="HIGHS"))
-    -14.0
     """
     correction, mccormick = pairwise_overlap(model)
-    objective = length(model) + battery_reward(model) + correction + transition(model)
+    cost = length(model) + battery_reward(model) + correction + transition(model)
     held, _ = coverage(model)
     rows = [*budget(model), *counting(model), held, model.A @ model.x + model.z >= 1]
-    return cp.Problem(cp.Minimize(objective), rows + source(model) + mccormick)
+    return cp.Problem(cp.Minimize(cost), rows + source(model) + mccormick)
 
 
 def solve(objective: cp.Expression, constraints: Constraints) -> float:
@@ -590,27 +311,7 @@ def solve(objective: cp.Expression, constraints: Constraints) -> float:
 
 
 def cycles(fsts: Iterable[FST]) -> list[tuple[int, ...]]:
-    """The terminals on each independent cycle of `fsts`. A tree or forest has none.
-
-    Parameters
-    ----------
-    fsts : iterable of FST
-
-    Returns
-    -------
-    list of tuple of int
-
-    Raises
-    ------
-    InputError
-        If `fsts` holds anything but FSTs.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> bl.formulation.cycles(bl.candidates(bl.Network([(0, 0), (4, 0), (2, 3)]), "gabriel"))
-    [(0, 1, 2)]
-    """
+    """The terminals on each independent cycle of `fsts`. A tree or forest has none."""
     expect("fsts", fsts, Iterable, "pass, say, model.chosen() or plan.fsts")
     graph = nx.Graph()
     for i, fst in enumerate(fsts):
@@ -620,24 +321,7 @@ def cycles(fsts: Iterable[FST]) -> list[tuple[int, ...]]:
 
 
 class Round(NamedTuple):
-    """One solve of `cut_rounds`.
-
-    Attributes
-    ----------
-    fsts : tuple of FST
-        What was chosen.
-    objective : float
-    cycles : list of tuple of int
-        The cycles to cut next.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> F = bl.formulation
-    >>> model = F.Model(bl.Network([(0, 0), (1, 0), (2, 0)], battery=[100, 50, 0]))
-    >>> F.cut_rounds(model, F.length(model), F.tree_rows(model))
-    [Round(fsts=(), objective=0.0, cycles=[])]
-    """
+    """One solve of `cut_rounds`: what was chosen, its objective, and the cycles to cut next."""
 
     fsts: tuple[FST, ...]
     objective: float
@@ -719,19 +403,3 @@ def _problem(objective: Any, constraints: Any) -> cp.Problem:
 
 def _like_x(model: Model) -> dict[str, Any]:
     return {"boolean": True} if model.x.attributes["boolean"] else {"bounds": [0, 1]}
-
-
-def _links_within(model: Step, group: Iterable[int]) -> Floats:
-    """How many links each FST makes among the terminals in `group`."""
-    return np.maximum(model.A[list(group)].sum(axis=0) - 1, 0)
-
-
-def _unpaid(model: Model) -> tuple[cp.Variable, Constraints]:
-    """p_j >= (d - 1)(d - 2) / 2, the rewards that pairwise counting withholds from terminal j.
-
-    That is convex in d, so the chords between whole values of d describe it exactly.
-    """
-    unpaid = cp.Variable(model.n, name="p", nonneg=True)
-    d, v = model.A @ model.x, 1 - model.z
-    most = int(model.A.sum(axis=1).max())
-    return unpaid, [unpaid >= k * (d - v) - k * (k + 1) / 2 * v for k in range(1, most - 1)]

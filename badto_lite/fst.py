@@ -64,29 +64,7 @@ class FST:
 
     @classmethod
     def between(cls, network: Network, j: int, k: int) -> "FST":
-        """The smallest FST: a straight link between two terminals.
-
-        Parameters
-        ----------
-        network : Network
-        j, k : int
-            The terminals' numbers, in either order.
-
-        Returns
-        -------
-        FST
-
-        Raises
-        ------
-        InputError
-            If `network` has no such terminal.
-
-        Examples
-        --------
-        >>> import badto_lite as bl
-        >>> bl.FST.between(bl.Network([(0, 0), (3, 4)]), 0, 1)
-        FST(terminals=(0, 1), length=5)
-        """
+        """The smallest FST: a straight link between terminals `j` and `k`."""
         check_network(network)
         j, k = (whole_number("A terminal", end, 0, len(network) - 1) for end in (j, k))
         (ax, ay), (bx, by) = network.points[[j, k]].tolist()

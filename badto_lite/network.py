@@ -1,8 +1,8 @@
 """Terminals: where they stand, how full their batteries are, and which one is the source."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -89,30 +89,26 @@ class Network:
         return math.hypot(*(self.points.max(axis=0) - self.points.min(axis=0)))
 
     def with_battery(self, battery: ArrayLike) -> "Network":
-        """The same terminals with other battery levels.
+        """A copy with other battery levels, in per cent: one per terminal, or one for all."""
+        levels = _checked_battery(DEFAULT_BATTERY if battery is None else battery, len(self))
+        levels[self.source] = 100.0
+        levels.flags.writeable = False
+        network = object.__new__(Network)  # all else has been checked already
+        vars(network).update(vars(self), battery=levels)
+        return network
 
-        Parameters
-        ----------
-        battery : float or array of shape (n,)
-            In per cent: a level per terminal, or one for all.
+    def listed(self, terminals: Sequence[int]) -> str:
+        """The first few of these terminals by name, for a message."""
+        names = [repr(self.names[j]) for j in terminals]
+        if len(names) > 9:
+            names[8:] = [f"{len(names) - 8} more"]
+        last = names.pop()
+        return f"terminals {', '.join(names)} and {last}" if names else f"terminal {last}"
 
-        Returns
-        -------
-        Network
-            A new one. This one is unchanged.
+    def _repr_png_(self) -> bytes:
+        from .plots import display
 
-        Raises
-        ------
-        InputError
-            If a level is outside 0 to 100, or there is not one for each terminal.
-
-        Examples
-        --------
-        >>> import badto_lite as bl
-        >>> bl.example("triangle").with_battery(10).battery.tolist()
-        [100.0, 10.0, 10.0]
-        """
-        return replace(self, battery=battery)  # type: ignore[arg-type]
+        return display.picture(self)
 
     def __len__(self) -> int:
         return len(self.points)
@@ -142,24 +138,9 @@ class Network:
 def random_network(n: int = 20, seed: int | None = None) -> Network:
     """The paper's recipe: terminals uniform in the unit square, and batteries uniform in 0-100.
 
-    Parameters
-    ----------
-    n : int, default 20
-        The number of terminals. The first is the source.
-    seed : int, optional
-        The same seed gives the same network. Without one, each call gives another.
+    The first of the `n` is the source. The same `seed` gives the same network; without one, each
+    call gives another.
 
-    Returns
-    -------
-    Network
-
-    Raises
-    ------
-    InputError
-        If `n` is not from 1 to 500, or `seed` is not a whole number of at least 0.
-
-    Examples
-    --------
     >>> import badto_lite as bl
     >>> bl.random_network(12, seed=1)
     <Network of 12 terminals, source 0>

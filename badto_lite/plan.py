@@ -1,12 +1,13 @@
 """Results: a tree of FSTs, and the plan that one step of the model chooses."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import networkx as nx
 
-from .fst import FST, covered_by
+from .fst import FST, Point, covered_by
 from .network import Network
+from .swarm.robots import Swarm
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,20 +34,13 @@ class Tree:
     length: float
 
     def to_networkx(self) -> nx.Graph:
-        """The tree as a graph.
-
-        Returns
-        -------
-        networkx.Graph
-            As from `Plan.to_networkx`.
-
-        Examples
-        --------
-        >>> import badto_lite as bl
-        >>> list(bl.steiner_tree(bl.Network([(0, 0), (3, 0), (0, 4)])).to_networkx())
-        [0, 1, 2, 's0']
-        """
+        """The tree as a graph, like `Plan.to_networkx`."""
         return _graph(self.network, self.fsts)
+
+    def _repr_png_(self) -> bytes:
+        from .plots import display
+
+        return display.picture(self)
 
     def __repr__(self) -> str:
         return f"<Tree of {len(self.fsts)} FSTs, length {self.length:.6g}>"
@@ -67,12 +61,17 @@ class Plan:
     length : float
         Their total length, normalised.
     objective : float
-        Length + battery term + transition cost.
+        Length + battery term + transition cost, and any terms of yours and cost of travel.
     gap : float
         How far the best possible objective may lie below, as a fraction of max(abs(objective), 1).
     engine : str
-        What chose it: "diagram" or "milp"; or "schedule", which claims nothing of one step alone,
-        so that the gap is infinite.
+        What chose it: "diagram" or "milp"; or "schedule" or "policy", which claim nothing of one
+        step alone, so that the gap is infinite.
+    budget : float
+        What it was allowed: normalised length, or with a swarm, robots.
+    robots, travel, positions, swarm
+        With a swarm: the robots in use, how far they all moved, and each robot's (x, y), in
+        the network's own units.
 
     Examples
     --------
@@ -89,6 +88,16 @@ class Plan:
     objective: float
     gap: float
     engine: str
+    budget: float | None = field(default=None, compare=False)
+    robots: int | None = None
+    travel: float | None = None
+    positions: tuple[Point, ...] | None = None
+    swarm: Swarm | None = None
+
+    @property
+    def searched(self) -> bool:
+        """Whether an engine sought the best plan for this step, so that the gap says something."""
+        return self.engine not in ("schedule", "policy")
 
     @property
     def optimal(self) -> bool:
@@ -96,28 +105,26 @@ class Plan:
         return self.gap == 0
 
     def to_networkx(self) -> nx.Graph:
-        """The plan as a graph.
+        """The plan as a graph, whose nodes have `pos` and `kind`, and whose edges have `length`.
 
-        Returns
-        -------
-        networkx.Graph
-            A tree whose nodes have `pos` and `kind`, and whose edges have `length`, in the
-            network's own units. Covered terminals keep their numbers, and also have `name` and
-            `battery`. Steiner points are "s0", "s1", ...
+        Lengths are in the network's own units. Covered terminals keep their numbers, and also have
+        `name` and `battery`. Steiner points are "s0", "s1", ...
 
-        Examples
-        --------
         >>> import badto_lite as bl
-        >>> graph = bl.solve(bl.Network([(0, 0), (3, 4)])).to_networkx()
-        >>> list(graph.edges(data="length"))
+        >>> list(bl.solve(bl.Network([(0, 0), (3, 4)])).to_networkx().edges(data="length"))
         [(0, 1, 5.0)]
         """
         return _graph(self.network, self.fsts)
 
+    def _repr_png_(self) -> bytes:
+        from .plots import display
+
+        return display.picture(self)
+
     def __repr__(self) -> str:
         proof = "optimal" if self.optimal else f"not proven optimal, gap {self.gap:.2%}"
-        if self.engine == "schedule":
-            proof = "part of a schedule"
+        if not self.searched:
+            proof = "part of a schedule" if self.engine == "schedule" else "chosen by a policy"
         return (
             f"<Plan covering {len(self.covered)} of {len(self.network)} terminals, "
             f"length {self.length:.3f}, objective {self.objective:.3f}, {proof}>"
@@ -162,6 +169,11 @@ def _graph(network: Network, fsts: tuple[FST, ...]) -> nx.Graph:
         for point in fst.steiner_points:
             nodes.append(f"s{len(graph) - terminals}")
             graph.add_node(nodes[-1], pos=point, kind="steiner")
-        for a, b in fst.edges:
-            graph.add_edge(nodes[a], nodes[b], length=math.dist(fst.points[a], fst.points[b]))
+        # A user's own FST may be longer than it is drawn, to go round a building, say.
+        drawn = [math.dist(fst.points[a], fst.points[b]) for a, b in fst.edges]
+        total = math.fsum(drawn)
+        for (a, b), length in zip(fst.edges, drawn, strict=True):
+            if not math.isclose(total, fst.length, rel_tol=1e-12):
+                length = fst.length * (length / total if total else 1 / len(drawn))
+            graph.add_edge(nodes[a], nodes[b], length=length)
     return graph

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import InputError, explains_keywords, non_negative, one_of
+from .errors import InputError, amounts, explains_keywords, non_negative, one_of
 from .network import Floats, Network
 
 OVERLAPS = ("none", "pairwise", "exact")
 SCALES = ("diagonal", "longest_fst")
+UNITS = ("normalised", "network")
 
 
 def linear(battery: Floats) -> Floats:
@@ -39,15 +41,16 @@ class Settings:
     Parameters
     ----------
     budget : float, default 1.6
-        B: the most that the chosen FSTs may measure, in normalised length.
+        B: the most that the chosen FSTs may measure, in `units`.
     alpha : float, default 10
         The reward for covering a terminal of weight 1 (an empty one, under "linear").
     gamma : float, default 1
         The cost of each FST that is added or removed between two steps.
-    charge : float, default 10
+    charge : float or array of shape (n,), default 10
         The percentage points that a covered terminal gains in a step.
-    drain : float, default 5
-        The percentage points that every terminal loses in a step.
+    drain : float or array of shape (n,), default 5
+        The percentage points that every terminal loses in a step. For both, an array here comes
+        first, then a terminal's own number in the network, then a single number here.
     overlap : {"exact", "pairwise", "none"}
         How often a terminal in d chosen FSTs is rewarded: once, d - d(d-1)/2 times (as in the
         paper), or d times.
@@ -55,6 +58,8 @@ class Settings:
         The unit of normalised length: the bounding box's diagonal, or the pool's longest FST.
     priority : {"linear", "weakest_first"} or function
         A function takes all the battery levels, and returns a weight of at least 0 for each.
+    units : {"normalised", "network"}
+        What the budget is given in: normalised length, or the network's own units, such as metres.
 
     Raises
     ------
@@ -72,19 +77,40 @@ class Settings:
     budget: float = 1.6
     alpha: float = 10.0
     gamma: float = 1.0
-    charge: float = 10.0
-    drain: float = 5.0
+    charge: Any = 10.0
+    drain: Any = 5.0
     overlap: str = "exact"
     scale: str = "diagonal"
     priority: str | Callable[[Floats], ArrayLike] = "linear"
+    units: str = "normalised"
 
     def __post_init__(self) -> None:
-        for name in ("budget", "alpha", "gamma", "charge", "drain"):
+        for name in ("budget", "alpha", "gamma"):
             object.__setattr__(self, name, non_negative(name, getattr(self, name)))
+        for name in ("charge", "drain"):
+            object.__setattr__(self, name, amounts(name, getattr(self, name), 1))
+        one_of("units", self.units, UNITS)
         one_of("overlap", self.overlap, OVERLAPS)
         one_of("scale", self.scale, SCALES)
         if not callable(self.priority):
             one_of("priority", self.priority, PRIORITIES)
+
+
+def expected(network: Network, settings: Settings) -> tuple[Floats, Floats]:
+    """Each terminal's drain and charge, as the planner expects them."""
+
+    def each(name: str) -> Floats:
+        given, own = getattr(settings, name), getattr(network, name)
+        if not isinstance(given, tuple):
+            return np.full(len(network), given) if own is None else np.nan_to_num(own, nan=given)
+        if len(given) != len(network):
+            raise InputError(
+                f"The settings' {name} has {len(given)} numbers; give one, or {len(network)}: "
+                "one per terminal."
+            )
+        return np.array(given)
+
+    return each("drain"), each("charge")
 
 
 def rewards(network: Network, settings: Settings) -> Floats:

@@ -1,9 +1,9 @@
 """The numbers of one step, in the paper's symbols, and what any choice of FSTs is worth."""
 
-import copy
 import math
 from collections.abc import Iterable, Sequence
-from typing import Self
+from dataclasses import replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from .fst import FST, Pool, checked_pool, reached
 from .geometry import candidates, default_pool
 from .network import Floats, Network, check_network
 from .plan import Plan
-from .settings import Settings, rewards
+from .settings import Settings, expected, rewards
+from .swarm.robots import Swarm
 
 # A plan that fits the budget exactly must not be refused over the rounding in its sum.
 ROUNDING = 1e-9
@@ -27,15 +28,33 @@ def length_unit(network: Network, pool: Iterable[FST], scale: str = "diagonal") 
     return max((fst.length for fst in pool), default=0.0) or 1.0
 
 
-def times_paid(d: Floats, overlap: str) -> Floats:
-    """k(d): how many times a terminal in `d` chosen FSTs earns its reward."""
-    if overlap == "exact":
-        return np.minimum(d, 1)
-    return d - d * (d - 1) / 2 if overlap == "pairwise" else d
-
-
 class Step:
-    """All that is known before one step's choice. `formulation.Model` lists the attributes."""
+    """All that is known before one step's choice, and nothing of the future. It is read-only.
+
+    Attributes
+    ----------
+    network, settings, pool, previous, swarm
+        As for `bl.solve`, with today's batteries and today's budget.
+    t, steps_left : int
+        The steps before this one, and those that remain, this one included.
+    drain, charge : array of shape (n,)
+        What the planner expects each terminal to lose in a step, and to gain if it is covered.
+    budget, uses
+        A plan's FSTs may use `budget` in all, and FST i uses `uses[i]`: normalised length, or
+        with a swarm, robots.
+    memory : dict
+        Empty at the start of a run. A policy may keep in it what it needs for later steps.
+    n, m, c, A, r, x_prev
+        The paper's symbols, as in `formulation.Model`.
+    """
+
+    t, steps_left = 0, 1
+    # Parts of the objective that the user's terms, or a search, may set through `priced`.
+    fst_cost: Floats  # of choosing each FST: at first, its length
+    cover_cost: Floats  # of covering each terminal, beside its reward: at first, 0
+    constant = 0.0
+    own: Any = None  # any terms and constraints that need the MILP engine: see engines/own.py
+    planner: Any = None  # the run's, for `best`
 
     def __init__(
         self,
@@ -43,9 +62,10 @@ class Step:
         settings: Settings | None = None,
         pool: PoolChoice = None,
         previous: Plan | None = None,
+        swarm: Swarm | None = None,
     ) -> None:
         check_network(network)
-        self.network = network
+        self.network, self.swarm = network, swarm
         self.settings = Settings() if settings is None else settings
         expect("settings", self.settings, Settings, "write, say, bl.Settings(budget=1.2)")
         if pool is None:
@@ -57,56 +77,158 @@ class Step:
         self.n, self.m = len(network), len(self.pool)
         self.unit = length_unit(network, self.pool, self.settings.scale)
         self.c = np.array([fst.length for fst in self.pool]) / self.unit
-        self.fst_cost = self.c  # what each adds to the objective; a schedule prices them otherwise
+        self.uses = self.c
+        if swarm is not None:
+            expect("swarm", swarm, Swarm, "write, say, bl.Swarm(robots=40, span=12)")
+            self.uses = np.array([swarm.needed(fst) for fst in self.pool], dtype=float)
         self.A = np.zeros((self.n, self.m))
         for i, fst in enumerate(self.pool):
             self.A[list(fst.terminals), i] = 1
         self.r = rewards(network, self.settings)
-        self.x_prev: Floats | None = None
-        self._retired = 0  # previous FSTs that this pool lacks: they go, whatever is chosen
-        if previous is not None:
-            self._follow(previous)
+        self.fst_cost, self.cover_cost = self.c, np.zeros(self.n)
+        self.drain, self.charge = expected(network, self.settings)
+        self.memory: dict[Any, Any] = {}
+        self.place = {fst: i for i, fst in reversed(list(enumerate(self.pool)))}
+        self.previous = _checked_previous(network, previous)
+        self.x_prev, self.retired = self._carried_over(previous)
+        self._seal()
 
-    def _follow(self, previous: Plan) -> None:
-        expect("previous", previous, Plan, "pass what bl.solve returned")
-        if len(previous.network) != self.n:
-            raise InputError(
-                f"previous is from another network: it has {len(previous.network)} terminals, "
-                f"not {self.n}. Leave previous out."
-            )
-        old = checked_pool(self.network, previous.fsts, "previous")
-        place = {fst: i for i, fst in reversed(list(enumerate(self.pool)))}
-        self.x_prev = self._vector([place[fst] for fst in old if fst in place])
-        self._retired = len(old) - int(self.x_prev.sum())
+    @property
+    def budget(self) -> float:
+        """The most that a plan may use: normalised length, or with a swarm, robots."""
+        if self.swarm is not None:
+            return self.swarm.robots
+        return self.settings.budget / (self.unit if self.settings.units == "network" else 1)
 
-    def _vector(self, chosen: Sequence[int]) -> Floats:
-        x = np.zeros(self.m)
-        x[list(chosen)] = 1
-        return x
+    @property
+    def positions(self) -> Floats:
+        """Where each of a swarm's robots stands before this step. They start at the source."""
+        assert self.swarm is not None, "only a swarm has positions"
+        return self.swarm.standing(self.network, self.previous.positions if self.previous else None)
 
-    def _after(self, chosen: Sequence[int], network: Network) -> Self:
-        """The next step: `chosen` is now the previous plan, and `network` has the new batteries."""
-        step = copy.copy(self)
-        step.network, step.r = network, rewards(network, self.settings)
-        step.x_prev, step._retired = self._vector(chosen), 0
+    def best(self) -> Plan:
+        """The best plan for this step alone, by the run's engine, terms and constraints."""
+        if self.planner is None:
+            raise InputError("Only the step that a policy is given has a best(); use bl.solve.")
+        return self.planner.plan(self)
+
+    def priced(self, **numbers: Any) -> Self:
+        """A copy with other numbers, as in `step.priced(r=-weights).best()`."""
+        if unknown := [name for name in numbers if not hasattr(self, name)]:
+            raise InputError(f"A step has no {unknown[0]}; give, say, r= or fst_cost=.")
+        for name in numbers.keys() & {"r", "fst_cost", "cover_cost"}:
+            numbers[name], size = np.array(numbers[name], dtype=float), len(getattr(self, name))
+            if numbers[name].shape != (size,) or not np.isfinite(numbers[name]).all():
+                raise InputError(f"{name} must be {size} finite numbers, like step.{name}.")
+        step = object.__new__(type(self))
+        vars(step).update(vars(self), **numbers)
+        step._seal()
         return step
 
+    def with_budget(self, budget: float | None) -> Self:
+        """A copy with this budget, in the settings' units or in robots. None changes nothing."""
+        if budget is None:
+            return self
+        if self.swarm is not None:
+            return self.priced(swarm=replace(self.swarm, robots=int(budget)))
+        return self.priced(settings=replace(self.settings, budget=budget))
 
-def prices(step: Step) -> tuple[Floats, Floats, float]:
-    """The objective, bar any pairwise penalty, as (per FST, per covered terminal, constant)."""
-    per_fst, per_terminal, constant = step.fst_cost, step.r, 0.0
-    if step.settings.overlap == "none":
-        per_fst, per_terminal = per_fst + step.r @ step.A, np.zeros(step.n)
-    if step.x_prev is not None:
-        # |x - x'| is x where x' = 0, and 1 - x where x' = 1.
-        per_fst = per_fst + step.settings.gamma * (1 - 2 * step.x_prev)
-        constant = step.settings.gamma * (step.x_prev.sum() + step._retired)
-    return per_fst, per_terminal, float(constant)
+    def after(self, plan: Plan, network: Network) -> Self:
+        """The next step: `plan` is now the previous one, and `network` has the new batteries."""
+        x_prev, retired = self._carried_over(plan)
+        clock = {"t": self.t + 1, "steps_left": self.steps_left - 1}
+        r = rewards(network, self.settings)
+        return self.priced(
+            network=network, r=r, previous=plan, x_prev=x_prev, retired=retired, **clock
+        )
+
+    def _carried_over(self, previous: Plan | None) -> tuple[Floats | None, int]:
+        """x_prev, and how many previous FSTs this pool lacks: they go, whatever is chosen."""
+        if previous is None:
+            return None, 0
+        kept = [i for i in map(self.place.get, previous.fsts) if i is not None]
+        return vector(self, kept), len(previous.fsts) - len(kept)
+
+    def _seal(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+        vars(self)["_sealed"] = True
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if "_sealed" in vars(self):
+            raise AttributeError(f"A step is read-only. For a copy, use step.priced({name}=...).")
+        super().__setattr__(name, value)
+
+    def __repr__(self) -> str:
+        return f"<Step t={self.t} on {self.n} terminals and {self.m} FSTs>"
+
+
+def _checked_previous(network: Network, previous: Plan | None) -> Plan | None:
+    if previous is not None:
+        expect("previous", previous, Plan, "pass what bl.solve returned")
+        if len(previous.network) != len(network):
+            raise InputError(
+                f"previous is from another network: it has {len(previous.network)} terminals, "
+                f"not {len(network)}. Leave previous out."
+            )
+        checked_pool(network, previous.fsts, "previous")
+    return previous
+
+
+def vector(step: Step, chosen: Sequence[int]) -> Floats:
+    """x: a 1 for each of the `chosen` FSTs, and a 0 for the rest."""
+    x = np.zeros(step.m)
+    x[list(chosen)] = 1
+    return x
 
 
 def degrees(step: Step, chosen: Sequence[int]) -> Floats:
     """d_j: the number of `chosen` FSTs at each terminal."""
-    return step.A @ step._vector(chosen)
+    return step.A @ vector(step, chosen)
+
+
+def links_within(step: Step, group: Iterable[int]) -> Floats:
+    """How many links each FST makes among the terminals in `group`."""
+    return np.maximum(step.A[list(group)].sum(axis=0) - 1, 0)
+
+
+def times_paid(d: Floats, overlap: str) -> Floats:
+    """k(d): how many times a terminal in `d` chosen FSTs earns its reward."""
+    if overlap == "exact":
+        return np.minimum(d, 1)
+    return d - d * (d - 1) / 2 if overlap == "pairwise" else d
+
+
+def prices(step: Step) -> tuple[Floats, Floats, float]:
+    """The objective as numbers: per chosen FST, per terminal in a chosen FST, and a constant.
+
+    Each reward counts once here; `correction` has the rest.
+    """
+    per_fst, per_terminal, constant = step.fst_cost, step.r + step.cover_cost, step.constant
+    if step.settings.overlap == "none":
+        per_fst, per_terminal = per_fst + step.r @ step.A, step.cover_cost
+    if step.x_prev is not None:
+        # |x - x'| is x where x' = 0, and 1 - x where x' = 1.
+        per_fst = per_fst + step.settings.gamma * (1 - 2 * step.x_prev)
+        constant += step.settings.gamma * (step.x_prev.sum() + step.retired)
+    return per_fst, per_terminal, float(constant)
+
+
+def correction(step: Step, r: Floats, d: Floats) -> Floats:
+    """What pairwise counting adds to the prices, at terminals of reward `r` and degree `d`."""
+    if step.settings.overlap != "pairwise":
+        return np.zeros(len(d))
+    return r * (times_paid(d, "pairwise") - times_paid(d, "exact"))
+
+
+def objective(step: Step, chosen: Sequence[int]) -> float:
+    """What the `chosen` FSTs are worth, but for any robots' travel."""
+    per_fst, per_terminal, constant = prices(step)
+    d = degrees(step, chosen)
+    parts = [*per_fst[list(chosen)].tolist(), *per_terminal[d > 0].tolist(), constant]
+    own = step.own.value(chosen) if step.own else 0.0
+    return math.fsum([*parts, correction(step, step.r, d).sum(), own])
 
 
 def total_length(step: Step, chosen: Sequence[int]) -> float:
@@ -114,18 +236,24 @@ def total_length(step: Step, chosen: Sequence[int]) -> float:
     return math.fsum(step.c[list(chosen)].tolist())
 
 
-def objective(step: Step, chosen: Sequence[int]) -> float:
-    """What the `chosen` FSTs are worth, straight from the definition."""
-    battery = step.r @ times_paid(degrees(step, chosen), step.settings.overlap)
-    switched = 0 if step.x_prev is None else np.abs(step._vector(chosen) - step.x_prev).sum()
-    transition = step.settings.gamma * (switched + step._retired)
-    return float(math.fsum(step.fst_cost[list(chosen)].tolist()) + battery + transition)
+def broken_rule(step: Step, chosen: Sequence[int]) -> str | None:
+    """None if the `chosen` FSTs form one tree with the source, within the budget; else, why not."""
+    fsts = [step.pool[i] for i in chosen]
+    joined = reached(fsts, step.network.source)
+    if apart := sorted({j for fst in fsts for j in fst.terminals} - joined):
+        return f"they are not connected: {step.network.listed(apart)} cannot reach the source"
+    # Joining k terminals takes k - 1 links, so any more close a cycle.
+    if sum(len(fst.terminals) - 1 for fst in fsts) != len(joined) - 1:
+        return "they hold a cycle, and a plan must be a tree"
+    used = math.fsum(step.uses[list(chosen)].tolist())
+    if used <= step.budget + ROUNDING:
+        return None
+    if step.swarm is not None:
+        return f"they need {used:g} robots, over the budget of {step.budget:g}"
+    shown = used * (step.unit if step.settings.units == "network" else 1)
+    return f"their length of {shown:.10g} is over the budget of {step.settings.budget:.10g}"
 
 
 def is_valid(step: Step, chosen: Sequence[int]) -> bool:
-    """Whether the `chosen` FSTs form one tree that holds the source, within the budget."""
-    fsts = [step.pool[i] for i in chosen]
-    joined = reached(fsts, step.network.source)
-    # Joining k terminals takes k - 1 links at least, so this leaves none for cycles or islands.
-    is_tree = sum(len(fst.terminals) - 1 for fst in fsts) == len(joined) - 1
-    return is_tree and total_length(step, chosen) <= step.settings.budget + ROUNDING
+    """Whether the `chosen` FSTs break no rule."""
+    return broken_rule(step, chosen) is None

@@ -20,9 +20,6 @@ import numpy as np
 from harness import SHARED, in_fresh_process, peak_megabytes, report
 
 import badto_lite as bl
-from badto_lite.engines import Planner
-from badto_lite.simulation import recharged
-from badto_lite.step import Step
 
 STEPS = 30
 CAP = 20  # seconds for a run on "steiner", which would take up to half an hour
@@ -67,17 +64,21 @@ class Outcome(NamedTuple):
 
 
 def run(points, kind: str, cap: float) -> Outcome:
-    """The loop of `bl.simulate`, with one time limit for all the steps together."""
+    """A run, with one time limit for all the steps together."""
     warnings.simplefilter("ignore", bl.Notice)  # engines and gaps are reported
     network = bl.Network(points, battery=50)
     settings = bl.Settings(budget=0.7 * bl.spanning_tree(network).length / network.diagonal)
     start, processor = time.perf_counter(), time.process_time()
-    step, planner, plans = Step(network, settings, kind), Planner("auto", 0, None, None, None), []
-    while len(plans) < STEPS and (time.perf_counter() < start + cap or not plans):
-        planner.time_limit = max(start + cap - time.perf_counter(), 0)
-        plan, chosen = planner.plan(step)
-        plans.append(plan)
-        step = step._after(chosen, recharged(plan, settings))
+
+    def in_time(step):
+        if (left := start + cap - time.perf_counter()) <= 0 and step.t:
+            raise TimeoutError
+        return step.planner.plan(step, time_limit=max(left, 0))
+
+    try:
+        plans = bl.simulate(network, settings, STEPS, kind, policy=in_time, progress=False).plans
+    except TimeoutError as error:
+        plans = error.run.plans
     seconds, processor = time.perf_counter() - start, time.process_time() - processor
     return Outcome(plans, seconds, processor, peak_megabytes())
 

@@ -229,6 +229,6 @@ def test_version_and_help(badto, capsys):
 def test_lab_passes_unknown_options_on(badto, monkeypatch, line, folder, passed_on):
     calls = []
     lab = SimpleNamespace(launch=lambda *arguments: calls.append(arguments) or 7)
-    monkeypatch.setattr(bl, "lab", lab, raising=False)
+    monkeypatch.setattr("badto_lite.cli.lab.launch", lab.launch)
     assert badto(f"lab {line}").status == 7
     assert calls == [(folder, passed_on.split())]

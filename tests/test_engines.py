@@ -245,7 +245,7 @@ def test_a_pool_too_dense_for_a_diagram_goes_to_the_milp(monkeypatch):
     assert [notice.filename for notice in notices] == [__file__]
     assert plan.engine == "milp"
     assert plan.length * network.diagonal == pytest.approx(bl.spanning_tree(network).length)
-    monkeypatch.setattr(engines, "MAX_WORK", 1000)
+    monkeypatch.setattr(engines.planner, "MAX_WORK", 1000)
     with pytest.raises(bl.InputError, match="too dense"):
         bl.solve(network, settings, complete, engine="diagram")
 

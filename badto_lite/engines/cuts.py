@@ -14,9 +14,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from ..formulation import Constraints, Model, _links_within
+from ..formulation import Constraints, Model
 from ..network import Floats
-from ..step import Step
+from ..step import Step, links_within
 
 Cut = tuple[tuple[int, ...], int]  # S and t
 
@@ -37,7 +37,7 @@ class Cuts:
         for group, t in cuts:
             others = np.zeros(self.step.n)
             others[[j for j in group if j != t]] = 1
-            self.rows[group, t] = _links_within(self.step, group), others
+            self.rows[group, t] = links_within(self.step, group), others
         return len(self.rows) > before
 
     def forbid(self, groups: Iterable[tuple[int, ...]]) -> bool:
@@ -80,7 +80,7 @@ def violated_cuts(step: Step, x: Floats, v: Floats) -> list[Cut]:
         spare = graph - maximum_flow(graph, start, end).flow
         near = breadth_first_order(spare > 0, start, return_predecessors=False)
         group = tuple(sorted(near[near < n].tolist()))
-        if _links_within(step, group) @ x > v[list(group)].sum() - v[t] + 1e-3:
+        if links_within(step, group) @ x > v[list(group)].sum() - v[t] + 1e-3:
             cuts.append((group, t))
         capacity[t], capacity[n + t] = 0, unlimited  # sets that hold t are done: keep it out
     return cuts

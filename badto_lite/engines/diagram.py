@@ -9,7 +9,7 @@ from ..geometry.pools import candidates, steiner_fsts
 from ..geometry.steiner import ample, hopeless
 from ..geometry.width import joined, narrowest
 from ..network import Network, check_network
-from ..step import ROUNDING, Step, degrees, objective, prices, times_paid
+from ..step import ROUNDING, Step, correction, degrees, objective, prices
 from .compiler import Diagram, TooWide, compile_diagram
 from .greedy import grow
 from .interface import Answer, relative_gap
@@ -19,30 +19,8 @@ RESOLUTION = 1e-6  # a plan is proven only if rounding cannot hide one that is b
 
 
 def quick_kind(network: Network) -> str:
-    """The kind of pool for a user who names none, and would rather not wait.
-
-    Parameters
-    ----------
-    network : Network
-
-    Returns
-    -------
-    str
-        "steiner", or "thinned" where that cannot be made, or is too wide to compile in a second
-        or two. Work is counted, not timed, so every machine answers alike.
-
-    Raises
-    ------
-    InputError
-        If `network` is not a Network.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> bl.engines.diagram.quick_kind(bl.example("campus"))
-    'steiner'
-    >>> bl.engines.diagram.quick_kind(bl.Network([(x, y) for x in range(5) for y in range(5)]))
-    'thinned'
+    """The kind that "auto" stands for: "steiner", unless that cannot be made, or is too wide to
+    compile in a second or two; then "thinned". Work is counted, so every machine answers alike.
     """
     check_network(network)
     quick_work = 460_000 + 2_000 * len(network)
@@ -111,16 +89,16 @@ class DiagramEngine:
         """The terminals whose reward the diagram overstates, for this choice."""
         if step.settings.overlap != "pairwise":
             return set()
-        crowded = np.flatnonzero((degrees(step, chosen) >= 3) & (step.r < 0))
+        crowded = np.flatnonzero((degrees(step, chosen) >= 3) & (step.r != 0))
         return set(crowded.tolist()) - self.counted
 
     def _search(self, diagram: Diagram, step: Step, gap: float, deadline: float) -> Answer:
         per_fst, per_terminal, constant = prices(step)
         cost, length = np.zeros((2, diagram.size))
-        cost[1 : step.m + 1], length[1 : step.m + 1] = per_fst, step.c
+        cost[1 : step.m + 1], length[1 : step.m + 1] = per_fst, step.uses
         leaf, terminal, d = diagram.rewards
-        cost[leaf] = per_terminal[terminal] * times_paid(d, step.settings.overlap)
-        search = Search(diagram, cost, length, step.settings.budget + ROUNDING / 2)
+        cost[leaf] = per_terminal[terminal] + correction(step, step.r[terminal], d)
+        search = Search(diagram, cost, length, step.budget + ROUNDING / 2)
 
         def good_enough(best: float, bound: float) -> bool:
             if best <= bound:
@@ -134,7 +112,7 @@ class DiagramEngine:
         search.run(good_enough, deadline, shorten)
         chosen = search.chosen()
         # Trees were told apart by sums of this size, and so only to this many places.
-        doubt = 1e-15 * (abs(search.best) + constant)
+        doubt = 1e-15 * (abs(search.best) + abs(constant))
         if (
             search.best <= search.bound
             and doubt <= RESOLUTION

@@ -1,5 +1,6 @@
 """The MILP engine: the CVXPY formulation, with subtour cuts added as they prove necessary."""
 
+import copy
 import math
 import time
 
@@ -13,45 +14,48 @@ from ..step import Step, is_valid, objective, prices
 from .cuts import Cuts, violated_cuts
 from .greedy import best_salvage
 from .interface import Answer
-from .own import OwnConstraints, own_rows
+from .own import UNBOUNDED
 
 # Solvers' tolerances are absolute, near 1e-6. Objectives this close cannot be told apart.
 TOLERANCE = 1e-5
 
 
 class Program:
-    """A problem whose costs are parameters, so that CVXPY compiles it once per set of rows."""
+    """The formulation that the lessons teach, on `model`, with its costs multiplied by `factor`.
 
-    def __init__(self, step: Step, relaxed: bool) -> None:
-        self.model = model = F.Model(step.network, step.settings, step.pool, relaxed=relaxed)
-        self.per_fst, self.per_terminal = cp.Parameter(step.m), cp.Parameter(step.n)
-        self.rows = F.tree_rows(model)
-        # The constant is a variable, so that the solver's gap and bound take it into account.
-        self.constant, one = cp.Parameter(), cp.Variable(bounds=[1, 1])
-        self.cost = self.per_fst @ model.x - self.per_terminal @ model.z + self.constant * one
-        if step.settings.overlap == "pairwise":
-            unpaid, rows = F._unpaid(model)
-            self.cost, self.rows = self.cost - self.per_terminal @ unpaid, self.rows + rows
-        if not relaxed:
+    The numbers that change from step to step are parameters, so CVXPY compiles it once per set of
+    cuts. It serves every step of the same `kind`.
+    """
+
+    def __init__(self, model: F.Model, step: Step, factor: float) -> None:
+        self.model, self.kind = model, _kind(step, factor)
+        names = ["r", "fst_cost", "cover_cost", "constant", "retired"]
+        names += ["x_prev"] * (step.x_prev is not None)
+        self.numbers = {name: cp.Parameter(np.shape(getattr(step, name))) for name in names}
+        general = copy.copy(model)  # with the same x and z
+        vars(general).update(self.numbers, settings=step.settings, swarm=step.swarm)
+        cost, rows = F.objective(general)
+        # These are 0, unless the step was `priced` otherwise than in the paper.
+        cost += (general.fst_cost - model.c) @ model.x + general.cover_cost @ (1 - model.z)
+        # This is 0 too. It moves the constant onto a variable, where the solver's gap counts it.
+        self.offset = cp.Parameter()
+        cost += general.constant + self.offset * (cp.Variable(bounds=[1, 1]) - 1)
+        self.cost, self.rows = factor * cost, F.tree_rows(general) + rows
+        if model.x.attributes["boolean"]:
             # Lets the solver branch on how many are covered. Where batteries are alike, the
             # relaxation's main error is covering a fraction of one terminal more.
             self.rows.append(cp.sum(model.z) == cp.Variable(integer=True))
+        if step.own and step.own.model is model:
+            self.cost, self.rows = self.cost + factor * step.own.cost, self.rows + step.own.rows
         self.problem: cp.Problem | None = None
         self.cut_count = 0
 
-    def price(self, step: Step) -> float:
-        """Set the step's costs, and return the factor by which they were multiplied."""
-        per_fst, per_terminal, constant = prices(step)
-        # Magnify the costs to resolve near ties. Beside a huge reward, lengths still must count.
-        factor = max(1e4 / (np.abs([*per_fst, *per_terminal]).max() or 1), 10)
-        self.per_fst.value, self.per_terminal.value = factor * per_fst, factor * per_terminal
-        self.constant.value = factor * (constant + per_terminal.sum())
-        self.model.network, self.model.r, self.model.x_prev = step.network, step.r, step.x_prev
-        self.model._retired = step._retired
-        return float(factor)
-
-    def build(self, cuts: Cuts, extra: F.Constraints) -> cp.Problem:
-        """The problem with these cuts and `extra` rows; the same object while nothing changes."""
+    def build(self, step: Step, cuts: Cuts, extra: F.Constraints) -> cp.Problem:
+        """The step's problem, with these cuts and `extra` rows: the same object, if it can be."""
+        for name, parameter in self.numbers.items():
+            parameter.value = getattr(step, name)
+        _, per_terminal, constant = prices(step)
+        self.offset.value = constant + per_terminal.sum()
         if self.problem and self.cut_count == len(cuts.rows) and not extra:
             return self.problem
         problem = cp.Problem(
@@ -62,54 +66,81 @@ class Program:
 
 
 class MilpEngine:
-    """Exact for every setting and any pool, and takes the user's own constraints."""
+    """Exact for every setting and any pool, and takes the user's own terms and constraints."""
 
     name = "milp"
+    relaxed: Program
+    integer: Program
 
-    def __init__(self, step: Step, solver: str | None, own: OwnConstraints | None) -> None:
-        self.solver, self.own = checked_solver(solver), own
-        self.cuts = Cuts(step)
-        self.relaxed, self.integer = Program(step, relaxed=True), Program(step, relaxed=False)
+    def __init__(self, step: Step, solver: str | None) -> None:
+        self.solver, self.cuts = checked_solver(solver), Cuts(step)
+        self.factor = 0.0
 
     def solve(self, step: Step, gap: float, time_limit: float) -> Answer:
         """See `Engine.solve`."""
         start = time.perf_counter()
-        factor, model = self.integer.price(step), self.integer.model
-        extra = [] if self.own is None else own_rows(self.own, model)
+        self._prepare(step)
+        program = Program(step.own.model, step, self.factor) if step.own else self.integer
+        model, factor = program.model, self.factor
         bound = self._tighten(step, start + time_limit / 2)
-        seen = []
+        slack = TOLERANCE
+        if step.own and step.own.has_cost:  # which the relaxation leaves out
+            bound, slack = -math.inf, max(TOLERANCE, 1e-6 * factor)
+        seen: list[list[int]] = []
+        extra: F.Constraints = []
         while (seconds := start + time_limit - time.perf_counter()) > 0:
-            outcome = run_solver(self.integer.build(self.cuts, extra), self.solver, gap, seconds)
-            if outcome.bound == math.inf:
-                raise InputError(
-                    f"No tree within the budget of {step.settings.budget:g} meets your "
-                    "constraints. See that they agree with one another; then loosen them, or "
-                    "raise the budget."
-                )
+            problem = program.build(step, self.cuts, extra)
+            outcome = run_solver(problem, self.solver, gap, seconds)
+            if outcome.bound == math.inf or problem.status == cp.UNBOUNDED:
+                raise self._why_none(step, problem, seconds)
             bound = max(bound, outcome.bound / factor)
             if model.x.value is None:
                 break
             chosen = np.flatnonzero(model.x.value > 0.5).tolist()
-            if is_valid(step, chosen) and (outcome.finished or _hold(extra, self.integer.rows)):
+            if is_valid(step, chosen) and (outcome.finished or _hold(program.rows)):
                 if outcome.finished:
                     # The solver's own value may rest on a z of 1e-7 where 0 is meant: use ours.
                     value = objective(step, chosen)
-                    proven = outcome.bound >= factor * value - TOLERANCE
+                    proven = outcome.bound >= factor * value - slack
                     return Answer(chosen, value if proven else bound)
-                if extra:
+                if step.own:
                     return Answer(chosen, bound)
             seen.append(chosen)
             if not outcome.finished:
                 break
-            if not self.cuts.forbid(F.cycles(model.chosen())):
+            if not self.cuts.forbid(F.cycles(step.pool[i] for i in chosen)):
                 # Over budget by less than the solver's tolerance: rule out this choice.
                 extra = [*extra, cp.sum(model.x[chosen]) <= len(chosen) - 1]
-        if self.own is not None:
+        if step.own:
             raise InputError(
                 f"No plan that meets your constraints was found in time_limit={time_limit:g} "
                 "seconds; raise the limit."
             )
         return Answer(best_salvage(step, [*seen, self._leanings(step)]), bound)
+
+    def _prepare(self, step: Step) -> None:
+        """Have programs that suit `step`."""
+        per_fst, per_terminal, _ = prices(step)
+        # Magnify the costs to resolve near ties. Beside a huge reward, lengths still must count.
+        factor = max(1e4 / (np.abs([*per_fst, *per_terminal]).max() or 1), 10)
+        if not 0.25 < self.factor / factor < 4:
+            self.factor = float(factor)
+        elif self.integer.kind == _kind(step, self.factor):
+            return
+        self.relaxed = Program(F.Model.of(step, relaxed=True), step, self.factor)
+        self.integer = Program(F.Model.of(step), step, self.factor)
+
+    def _why_none(self, step: Step, problem: cp.Problem, seconds: float) -> InputError:
+        """The error for a `problem` that has no optimum."""
+        if step.own and step.own.has_cost:
+            any_plan = cp.Problem(cp.Minimize(0), problem.constraints)
+            if run_solver(any_plan, self.solver, 0, seconds).bound < math.inf:
+                return InputError(UNBOUNDED)
+        limit = f"{step.budget:g} robots" if step.swarm else f"{step.settings.budget:g}"
+        return InputError(
+            f"No tree within the budget of {limit} meets your constraints. See that they agree "
+            "with one another; then loosen them, or raise the budget."
+        )
 
     def _tighten(self, step: Step, deadline: float) -> float:
         """Cut the LP relaxation until it breaks no cut, and return its bound.
@@ -117,13 +148,13 @@ class MilpEngine:
         A cut found here costs one LP; found later, it would cost a whole branch and bound.
         """
         per_fst, per_terminal, constant = prices(step)
-        bound = constant + per_fst.clip(max=0).sum() + per_terminal.sum()
-        factor, model = self.relaxed.price(step), self.relaxed.model
+        bound = constant + per_fst.clip(max=0).sum() + per_terminal.clip(max=0).sum()
+        model = self.relaxed.model
         while (seconds := deadline - time.perf_counter()) > 0:
-            outcome = run_solver(self.relaxed.build(self.cuts, []), self.solver, 0, seconds)
+            outcome = run_solver(self.relaxed.build(step, self.cuts, []), self.solver, 0, seconds)
             if not outcome.finished:
                 break
-            bound = outcome.bound / factor
+            bound = outcome.bound / self.factor
             x, z = np.asarray(model.x.value), np.asarray(model.z.value)
             if not self.cuts.add(violated_cuts(step, x, 1 - z)):
                 break
@@ -135,6 +166,11 @@ class MilpEngine:
         return [] if x is None else np.flatnonzero(x >= 0.5).tolist()
 
 
-def _hold(*blocks: F.Constraints) -> bool:
+def _kind(step: Step, factor: float) -> tuple[object, ...]:
+    """All that a Program holds as plain numbers, and not as parameters."""
+    return factor, step.budget, step.settings.gamma, step.settings.overlap, step.x_prev is None
+
+
+def _hold(rows: F.Constraints) -> bool:
     """Whether the variables' values satisfy the rows: at a time limit they may be mere zeros."""
-    return all(np.all(row.violation() <= 1e-5) for rows in blocks for row in rows)
+    return all(np.all(row.violation() <= 1e-5) for row in rows)

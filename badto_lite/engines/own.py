@@ -1,27 +1,46 @@
-"""The `constraints=` function: call it, and refuse an answer that would not do what it says."""
+"""The user's own `terms=` and `constraints=`: call them, check them, and add them to a step."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
+from numbers import Real
 from typing import Any
 
+import cvxpy as cp
 import numpy as np
 
 from ..errors import InputError, notify
 from ..formulation import Model
-from ..modelling.constraints import Constraints, Variable, checked_rows, flat, unconnected
+from ..modelling.constraints import (
+    Constraints,
+    Variable,
+    check_expression,
+    checked_rows,
+    flat,
+    short,
+    unconnected,
+)
+from ..modelling.solvers import run_solver
+from ..step import Step, degrees, vector
 
-OwnConstraints = Callable[[Model], Any]
+OwnFunction = Callable[[Model], Any]
+Parts = tuple[cp.Expression, Constraints]
 
+UNBOUNDED = (
+    "Your terms can fall without limit, so no plan is the best. A variable of yours needs a "
+    "bound, or a constraint that ties it to x or z: return the expression and its constraints."
+)
+_EXAMPLES = {"constraints": "[model.z[3] == 0]", "terms": "2 * cp.sum(model.x)"}
 _VALUE = (
-    "The constraints function reads a variable's .value, which does not exist until the step is "
+    "The {} function reads a variable's .value, which does not exist until the step is "
     "solved. Compare the variable itself: write model.z[1] == 0, not model.z[1].value == 0."
 )
 _FIRST_STEP = (
-    "The constraints function uses model.x_prev, which is None when there is no previous plan, "
-    "as at step 1. Begin with: if model.x_prev is None: return []"
+    "The {} function uses model.x_prev, which is None when there is no previous plan, "
+    "as at step 1. Begin with: if model.x_prev is None: return {}"
 )
 _STALE = (
-    "The constraints function uses the variable {} of another model, left over from an earlier "
-    "cell, say, so its rows would be ignored. Use the model that the function is given: in "
+    "The {} function uses the variable {} of another model, left over from an earlier "
+    "cell, say, so it would be ignored. Use the model that the function is given: in "
     "`lambda m: ...`, write m.x and m.z."
 )
 # Words from Python's and CVXPY's own errors, and what each means here.
@@ -35,54 +54,150 @@ _REMEDIES = {
 }
 
 
-def own_rows(own: OwnConstraints, model: Model) -> Constraints:
-    """The rows that `own` gives for `model`. A known slip is an InputError that names it."""
+class Own:
+    """A `cost` and `rows` on `model` that only the MILP engine can take."""
+
+    def __init__(self, model: Model, cost: cp.Expression, rows: Constraints) -> None:
+        self.model, self.cost, self.rows = model, cost, rows
+        self.has_cost = bool(cost.variables())
+        self._values: dict[tuple[int, ...], float] = {}
+
+    def value(self, chosen: Sequence[int]) -> float:
+        """The least cost with the `chosen` FSTs, over any variables of the user's own."""
+        if self.has_cost and tuple(chosen) not in self._values:
+            self._values[tuple(chosen)] = self._least(chosen, self.cost, self.rows)
+        return self._values.get(tuple(chosen), 0.0)
+
+    def broken(self, chosen: Sequence[int]) -> str | None:
+        """None if the `chosen` FSTs can meet the rows; otherwise, which they cannot."""
+        if self._least(chosen, 0, self.rows) < math.inf:
+            return None
+        alone = (row for row in self.rows if self._least(chosen, 0, [row]) == math.inf)
+        row = next(alone, None)
+        return f"they break your constraint{'s' if row is None else f' {short(row)}'}"
+
+    def _least(self, chosen: Sequence[int], cost: Any, rows: Constraints) -> float:
+        model = self.model
+        left_out = (degrees(model, chosen) == 0) & (np.arange(model.n) != model.network.source)
+        fixed = [model.x == vector(model, chosen), model.z == left_out.astype(float)]
+        problem = cp.Problem(cp.Minimize(cost), rows + fixed)
+        value = run_solver(problem, "HIGHS", 0, math.inf).bound
+        if problem.status == cp.UNBOUNDED:
+            raise InputError(UNBOUNDED)
+        return value
+
+
+class Extension:
+    """Adds the user's functions to each step of a run, calling each of them once a step."""
+
+    def __init__(self, constraints: OwnFunction | None, terms: OwnFunction | None) -> None:
+        given = {"constraints": constraints, "terms": terms}
+        for name, function in given.items():
+            if function is not None and not callable(function):
+                raise InputError(
+                    f"{name} is a {type(function).__name__}; give a function, "
+                    f"such as: lambda model: {_EXAMPLES[name]}"
+                )
+        self.functions = {name: own for name, own in given.items() if own is not None}
+        self._latest: tuple[Step, Step] | None = None
+
+    def of(self, step: Step) -> Step:
+        """`step`, with a linear cost added to its prices, and anything else as its `own`."""
+        if not self.functions:
+            return step
+        if self._latest is None or self._latest[0] is not step:
+            self._latest = step, self._extended(step)
+        return self._latest[1]
+
+    def _extended(self, step: Step) -> Step:
+        model = Model.of(step)
+        parts = [_called(name, function, model) for name, function in self.functions.items()]
+        cost = sum((cost for cost, _ in parts), cp.Constant(0.0))
+        rows = [row for _, rows in parts for row in rows]
+        _check_variables(" or ".join(self.functions), model, cost, rows)
+        if cost.is_affine() and all(isinstance(v, Variable) for v in cost.variables()):
+            step, cost = _with_linear(step, model, cost), cp.Constant(0.0)
+        is_plain = not (rows or cost.variables() or "constraints" in self.functions)
+        return step if is_plain else step.priced(own=Own(model, cost, rows))
+
+
+def _with_linear(step: Step, model: Model, cost: cp.Expression) -> Step:
+    """`step`, with a `cost` that is linear in x and z added to its prices."""
+    model.x.value, model.z.value = (
+        np.zeros(step.m),
+        1.0 * (np.arange(step.n) != step.network.source),
+    )
+    slopes = {v.id: s for v, s in cost.grad.items()}
+    per_x, per_z = (
+        np.ravel(s.toarray() if hasattr(s, "toarray") else s)
+        for s in (slopes.get(v.id, np.zeros(v.size)) for v in (model.x, model.z))
+    )
+    numbers = {
+        "fst_cost": step.fst_cost + per_x,
+        "cover_cost": step.cover_cost - per_z * model.z.value,  # the source's z never changes
+        "constant": step.constant + np.asarray(cost.value).item(),  # that of the source alone
+    }
+    model.x.value = model.z.value = None
+    return step.priced(**numbers)
+
+
+def _called(name: str, own: OwnFunction, model: Model) -> Parts:
+    """What `own` gives for `model`. A known slip is an InputError that names it."""
     try:
-        rows = _rows(own, model)
+        return _parts(name, own, model)
     except Exception as error:
         if isinstance(error, TypeError | ValueError | AttributeError):  # what a None leads to
             if model.x.was_read or model.z.was_read:
-                raise InputError(_VALUE) from error
-            if model.x_prev is None and _works_after_a_plan(own, model):
-                raise InputError(_FIRST_STEP) from error
+                raise InputError(_VALUE.format(name)) from error
+            if model.x_prev is None and _works_after_a_plan(name, own, model):
+                raise InputError(_FIRST_STEP.format(name, 0 if name == "terms" else [])) from error
         for words, remedy in _REMEDIES.items():
             if words in str(error):
-                said = f"The constraints function failed: {str(error).rstrip('.')}."
+                said = f"The {name} function failed: {str(error).rstrip('.')}."
                 raise InputError(f"{said} {remedy}") from error
         raise
-    for variable in (variable for row in rows for variable in row.variables()):
+
+
+def _parts(name: str, own: OwnFunction, model: Model) -> Parts:
+    model.x.was_read = model.z.was_read = False
+    items, lead = flat(own(model)), f"The {name} function returned"
+    # `None != 0` is True, and would pass for a constraint that always holds.
+    was_read = model.x.was_read or model.z.was_read
+    if was_read and any(isinstance(item, bool | np.bool_) for item in items):
+        raise InputError(_VALUE.format(name))
+    cost = cp.Constant(0.0)
+    if name == "terms":
+        term, *items = items or [[]]
+        if not isinstance(term, cp.Expression | Real) or getattr(term, "size", 1) != 1:
+            raise InputError(
+                f"{lead} {short(term)}; return one expression with a single value, such as "
+                f"{_EXAMPLES[name]}, or that and a list of its constraints."
+            )
+        cost = cp.sum(term + cost)
+        check_expression(cp.Minimize(cost), lead)
+    return cost, checked_rows(items, lead)
+
+
+def _works_after_a_plan(name: str, own: OwnFunction, model: Model) -> bool:
+    """Whether the lack of a previous plan is all that made `own` fail."""
+    try:
+        _parts(name, own, Model.of(model.priced(x_prev=np.ones(model.m))))
+    except Exception:
+        return False
+    return True
+
+
+def _check_variables(name: str, model: Model, cost: cp.Expression, rows: Constraints) -> None:
+    """Refuse the variables of another model, and point out those that have no say."""
+    for variable in (variable for part in (cost, *rows) for variable in part.variables()):
         if isinstance(variable, Variable) and variable.owner is not model.x.owner:
-            raise InputError(_STALE.format(variable.name()))
-    if idle := unconnected(rows, [model.x]):
+            raise InputError(_STALE.format(name, variable.name()))
+    if idle := unconnected(rows, [model.x, *cost.variables()]):
         # The lessons also make x and z by hand. CVXPY numbers variables as they are made.
         for variable in idle:
             if variable.id < model.x.id and variable.shape in (model.x.shape, model.z.shape):
-                raise InputError(_STALE.format(variable.name()))
+                raise InputError(_STALE.format(name, variable.name()))
         notify(
             "Some of your constraints are tied to neither x nor z of the model that the function "
             "is given, so they cannot change the plan."
         )
-    return rows
-
-
-def _rows(own: OwnConstraints, model: Model) -> Constraints:
-    model.x.was_read = model.z.was_read = False
-    items = flat(own(model))
-    # `None != 0` is True, and would pass for a constraint that always holds.
-    if (model.x.was_read or model.z.was_read) and any(
-        isinstance(i, bool | np.bool_) for i in items
-    ):
-        raise InputError(_VALUE)
-    return checked_rows(items, "The constraints function returned")
-
-
-def _works_after_a_plan(own: OwnConstraints, model: Model) -> bool:
-    """Whether the lack of a previous plan is all that made `own` fail."""
-    model.x_prev = np.ones(model.m)
-    try:
-        _rows(own, model)
-    except Exception:
-        return False
-    finally:
-        model.x_prev = None
-    return True

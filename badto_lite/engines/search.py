@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..network import Floats
+from ..runtime.progress import checkpoint
 from .compiler import NOTHING, Diagram, collector_paused
 
 # A partial tree: its cost with the price of length included, its length, its plain cost, and
@@ -157,6 +158,7 @@ class Search:
             if node != current:  # arcs come node by node, so the current one is complete
                 if len(found) > 1:
                     labels[current] = undominated(found, tie)
+                    checkpoint()
                     if time.perf_counter() > deadline:
                         return None
                 current, found = node, labels[node]

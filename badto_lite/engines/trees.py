@@ -7,27 +7,12 @@ from ..network import Network
 from ..plan import Tree
 from ..settings import Settings
 from ..step import Step
-from . import Planner
+from .planner import Planner
 
 
 def spanning_tree(network: Network) -> Tree:
     """The minimum spanning tree: the shortest network of straight links between terminals.
 
-    Parameters
-    ----------
-    network : Network
-
-    Returns
-    -------
-    Tree
-
-    Raises
-    ------
-    InputError
-        If `network` is not a Network.
-
-    Examples
-    --------
     >>> import badto_lite as bl
     >>> bl.spanning_tree(bl.Network([(0, 0), (1, 0), (1, 1), (0, 1)]))
     <Tree of 3 FSTs, length 3>
@@ -39,22 +24,8 @@ def spanning_tree(network: Network) -> Tree:
 def steiner_tree(network: Network) -> Tree:
     """The Steiner minimum tree: the shortest network of all that joins the terminals. Exact.
 
-    Parameters
-    ----------
-    network : Network
-
-    Returns
-    -------
-    Tree
-
-    Raises
-    ------
-    InputError
-        If the layout has too many nearly equal trees to search, as a large lattice has.
-
-    Examples
-    --------
-    The corners of a unit square take 1 + sqrt(3).
+    Raises InputError if the layout has too many nearly equal trees to search, as a large lattice
+    has. The corners of a unit square take 1 + sqrt(3).
 
     >>> import badto_lite as bl
     >>> bl.steiner_tree(bl.Network([(0, 0), (1, 0), (1, 1), (0, 1)]))
@@ -63,7 +34,6 @@ def steiner_tree(network: Network) -> Tree:
     pool = candidates(network, "steiner")
     # No link is longer than 1, normalised, so a reward of 2 makes every terminal worth joining.
     join_all = Settings(budget=len(network), alpha=2)
-    planner = Planner("auto", gap=0, time_limit=None, solver=None, constraints=None)
-    planner.advises = False  # no other pool is sure to hold the shortest tree
-    fsts = planner.plan(Step(network.with_battery(0), join_all, pool))[0].fsts
+    planner = Planner(advises=False)  # no other pool is sure to hold the shortest tree
+    fsts = planner.plan(Step(network.with_battery(0), join_all, pool)).fsts
     return Tree(network, fsts, math.fsum(fst.length for fst in fsts))

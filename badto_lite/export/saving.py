@@ -23,6 +23,7 @@ from ..plan import Plan, Tree
 from ..runtime.progress import progress_bar
 from ..simulation import Run
 from ..studies import Comparison
+from .runs import to_json
 
 __all__ = ["save", "to_bytes"]
 
@@ -45,6 +46,7 @@ def save(thing: Any, path: str | os.PathLike[str]) -> None:
         ".csv" takes a Network (which loads back equal), a Run's or a Comparison's table, or any
         DataFrame; text that a spreadsheet would run as a formula stays text. ".png", ".svg" and
         ".pdf" take anything but a DataFrame. ".gif" takes a Run, and has a frame per step.
+        ".json" takes a whole Run, which `load_run` reads back.
 
     Raises
     ------
@@ -92,6 +94,8 @@ def to_bytes(thing: Any, suffix: str) -> bytes:
             f"A {type(thing).__name__} cannot be saved as {suffix!r}; "
             f"end the file's name in {' or '.join(suffixes)}."
         )
+    if suffix == ".json":
+        return to_json(thing)
     if suffix == ".csv":
         return _csv(_rows(thing))
     return _animation(thing) if suffix == ".gif" else _picture(thing, suffix)
@@ -140,7 +144,7 @@ def _suffixes(kind: type) -> tuple[str, ...]:
     if issubclass(kind, pd.DataFrame | pd.Series):
         return (".csv",)
     if issubclass(kind, Run):
-        return (".csv", *PICTURES, ".gif")
+        return (".csv", *PICTURES, ".gif", ".json")
     if issubclass(kind, Network | Comparison):
         return (".csv", *PICTURES)
     if issubclass(kind, Plan | Tree) or hasattr(kind, "get_figure"):
@@ -153,10 +157,11 @@ def _suffixes(kind: type) -> tuple[str, ...]:
 
 def _rows(thing: Network | Run | Comparison | pd.DataFrame | pd.Series) -> Iterator[Iterable[Any]]:
     if isinstance(thing, Network):
-        yield "name", "x", "y", "battery", "source"
+        rates = {k: getattr(thing, k) for k in ("drain", "charge") if getattr(thing, k) is not None}
+        yield "name", "x", "y", "battery", "source", *rates
         for j, name in enumerate(thing.names):
             x, y, battery = map(float, (*thing.points[j], thing.battery[j]))
-            yield name, x, y, battery, int(j == thing.source)
+            yield name, x, y, battery, int(j == thing.source), *(r[j] for r in rates.values())
         return
     frame = thing.table() if isinstance(thing, Run | Comparison) else pd.DataFrame(thing)
     if any(name is not None for name in frame.index.names) or frame.index.dtype.kind != "i":

@@ -4,7 +4,6 @@ A function that returns an Axes also takes one, as `ax`. Maps are drawn in the n
 coordinates, so you can draw over them. Names and titles are always plain text, never mathematics.
 """
 
-from . import display
 from .charts import batteries, bound, frontier, minimum, spread, timeline
 from .lessons.andor import diagram
 from .lessons.construction import melzak
@@ -31,5 +30,3 @@ __all__ = [
     "steps",
     "timeline",
 ]
-
-display.install()

@@ -1,18 +1,18 @@
 """Planning all the steps of a run together, with a proof of how good any run could be."""
 
-import math
 import time
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..engines import TIME_LIMIT, Planner, verified
+from ..engines import TIME_LIMIT, Planner
+from ..engines.advice import settled
 from ..errors import InputError, explains_keywords, notify, whole_number
 from ..network import Floats, Network
 from ..runtime.progress import progress_bar
 from ..settings import Settings
-from ..simulation import Run, recharged
+from ..simulation import MAX_STEPS, Run, simulate
 from ..step import PoolChoice, Step
 from .bound import EMPTY, Goal
 from .columns import Columns
@@ -75,9 +75,9 @@ def schedule(
     >>> run.summary()["final_min_battery"], run.bound
     (30.0, 30.0)
     """
-    updates = whole_number("steps", steps, 1) - 1
+    updates = whole_number("steps", steps, 1, MAX_STEPS) - 1
     planner = Planner(engine, gap=0, time_limit=time_limit, solver=None, constraints=None)
-    step, seconds = Step(network, settings, pool), planner.time_limit
+    step, seconds = Step(network, settings, settled(network, pool)), planner.time_limit
     start = time.perf_counter()
     with progress_bar("Pricing trees", show=progress) as bar:
         columns = Columns(step, planner, start + 0.6 * seconds, bar.update)
@@ -88,15 +88,13 @@ def schedule(
         sequence = Sequencer(columns, planned).best(follow(shares, planned)).tolist()
         late |= columns.seconds_left() <= 0
 
-        plans = []
         # The last plan's charge comes after the table's last row, so that plan stays as it is.
-        for column in [*sequence, sequence[-1]][:steps]:
-            chosen = list(columns.trees[column])
-            plans.append(verified(step, chosen, -math.inf, "schedule"))
-            step = step._after(chosen, recharged(plans[-1], step.settings))
+        trees = [[step.pool[i] for i in columns.trees[p]] for p in [*sequence, sequence[-1]]]
+        run = simulate(network, settings, steps, step.pool, policy=lambda now: trees[now.t])
+        plans = tuple(replace(plan, engine="schedule") for plan in run.plans)
         final = float(plans[-1].network.battery.min())
         # The floor at 0 gives charge away, so a run that empties a battery can pass the bound.
-        run = Run(network, step.settings, tuple(plans), bound)
+        run = replace(run, plans=plans, bound=bound, functions=())
         if emptied := run.summary()["emptied"]:
             notify(_why_empty(columns, updates, bound))
         if emptied or final < bound + EMPTY:

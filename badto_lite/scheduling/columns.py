@@ -1,6 +1,5 @@
 """The trees that a schedule can use, and the search for one more."""
 
-import copy
 import math
 import time
 from collections.abc import Callable, Sequence
@@ -29,8 +28,9 @@ class Columns:
         deadline: float,
         tick: Callable[[], object] = lambda: None,
     ) -> None:
-        self.step, self.planner, self.deadline, self.tick = copy.copy(step), planner, deadline, tick
-        self.step.settings = replace(step.settings, overlap="exact")  # a battery charges only once
+        self.planner, self.deadline, self.tick = planner, deadline, tick
+        # A battery charges only once.
+        self.step = step.priced(settings=replace(step.settings, overlap="exact"))
         stars = [{frozenset((f.terminals[0], j)) for j in f.terminals[1:]} for f in step.pool]
         rows = {edge: e for e, edge in enumerate(sorted(set().union(*stars), key=sorted))}
         self.fst_edges = np.zeros((len(rows), step.m))
@@ -44,7 +44,7 @@ class Columns:
     @classmethod
     def of(cls, step: Step) -> Self:
         """Columns that are sought on whichever engine suits, for as long as that takes."""
-        return cls(step, Planner("auto", 0, None, None, None), math.inf)
+        return cls(step, Planner(), math.inf)
 
     def add(self, chosen: Sequence[int]) -> int:
         """The column of the tree with these FSTs, which is kept if it is new."""
@@ -73,12 +73,12 @@ class Columns:
         `edge_costs` are taken off its weight. The limit holds at any `gap`, and when time is up.
         """
         self.tick()
-        step = copy.copy(self.step)
-        step.r = -weights
-        step.r[step.network.source] = 0  # it is in every tree, and needs no charge
-        step.fst_cost = np.zeros(step.m) if edge_costs is None else edge_costs @ self.fst_edges
-        self.planner.gap, self.planner.time_limit = gap, max(self.seconds_left(), 0)
-        plan, chosen = self.planner.plan(step)
+        r = -weights
+        r[self.step.network.source] = 0  # it is in every tree, and needs no charge
+        costs = np.zeros(self.step.m) if edge_costs is None else edge_costs @ self.fst_edges
+        step = self.step.priced(r=r, fst_cost=costs)
+        plan = self.planner.plan(step, gap, max(self.seconds_left(), 0))
+        chosen = [step.place[fst] for fst in plan.fsts]
         return self.add(chosen), plan.gap * max(abs(plan.objective), 1) - plan.objective
 
     def seconds_left(self) -> float:

@@ -1,153 +1,44 @@
-"""Comparing methods: side by side on one layout, or over many layouts."""
+"""Running methods: side by side on one layout, or over many layouts."""
 
+import copy
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
-from itertools import product
+from functools import partial
+from itertools import islice
 from typing import Any
 
+import cloudpickle
+import numpy as np
 import pandas as pd
 
-from ..errors import (
-    SETTING_NAMES,
-    InputError,
-    check_keywords,
-    expect,
-    explains_keywords,
-    notify,
-    one_of,
-    whole_number,
-)
-from ..geometry import KINDS
+from ..engines.diagram import quick_kind
+from ..errors import SETTING_NAMES, InputError, check_keywords, expect, notify, whole_number
 from ..geometry.pools import default_kind
 from ..network import Network, random_network
-from ..runtime.progress import progress_bar
+from ..policies import follow
+from ..runtime.progress import Show, progress_bar
 from ..scheduling import schedule
-from ..settings import Settings
-from ..simulation import Run, simulate
+from ..simulation import MAX_STEPS, Run, simulate
 from ..step import PoolChoice
+from ..world import World
+from .methods import PARTS, Method, label, paper_methods
 
-_SCHEDULE_OPTIONS = ("engine", "time_limit", "progress")
-_OPTIONS = (*_SCHEDULE_OPTIONS, "gap", "solver", "constraints")
+MAX_RUNS = 1_000_000
 
-
-@explains_keywords
-@dataclass(frozen=True)
-class Method:
-    """A way to run any layout. The default is the paper's policy.
-
-    Parameters
-    ----------
-    pool : str, default "steiner"
-        A kind that `candidates` knows. Where "steiner" cannot be made, "thinned" stands in for it,
-        with a Notice.
-    settings : Settings, optional
-    schedule : bool, default False
-        Plan all the steps together with `schedule`, and not one by one with `simulate`.
-
-    Raises
-    ------
-    InputError
-        If the kind of pool is unknown, or `settings` is not a Settings.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> bl.Method("gabriel", bl.Settings(gamma=0)).settings.gamma
-    0.0
-    """
-
-    pool: str = "steiner"
-    settings: Settings = field(default_factory=Settings)
-    schedule: bool = False
-
-    def __post_init__(self) -> None:
-        one_of("pool", self.pool, KINDS)
-        expect("settings", self.settings, Settings, "write, say, bl.Settings(gamma=0)")
-        expect("schedule", self.schedule, bool, "write schedule=True to plan the whole run at once")
-
-
-def paper_methods(settings: Settings | None = None) -> dict[str, Method]:
-    """The three methods of the paper's Table 2, which all count overlap pairwise."""
-    damped = replace(Method(settings=settings or Settings()).settings, overlap="pairwise")
-    free = replace(damped, gamma=0)
-    return {
-        "MST": Method("mst", free),
-        "BA-DTO-1": Method("steiner", free),
-        "BA-DTO-2": Method("steiner", damped),
-    }
-
-
-def grid(**choices: Any) -> dict[str, Method]:
-    """A method for each combination of choices.
-
-    Parameters
-    ----------
-    **choices
-        `pool`, `schedule`, or any of the settings. A choice that is not a list holds for all the
-        methods, and is left out of their names.
-
-    Returns
-    -------
-    dict
-        Each Method, by its name.
-
-    Raises
-    ------
-    InputError
-        If a choice is unknown, or two methods would have one name.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> list(bl.grid(gamma=[0, 1], pool="gabriel"))
-    ['gamma=0', 'gamma=1']
-    """
-    for name in choices:
-        one_of("A grid's argument", name, ("pool", "schedule", *SETTING_NAMES))
-    varied = {
-        name: list(values)
-        for name, values in choices.items()
-        if isinstance(values, Iterable) and not isinstance(values, str)
-    }
-    methods: dict[str, Method] = {}
-    for values in product(*varied.values()):
-        here = dict(zip(varied, values, strict=True))
-        name = ", ".join(f"{key}={_label(value)}" for key, value in here.items()) or "default"
-        if name in methods:
-            raise InputError(
-                f"The grid has {name} twice; give distinct values, or named functions."
-            )
-        settings = choices | here
-        pool, scheduled = settings.pop("pool", "steiner"), settings.pop("schedule", False)
-        methods[name] = Method(pool, Settings(**settings), scheduled)
-    return methods
+_SCHEDULE_OPTIONS = ("engine", "time_limit", "progress", "swarm")
+_OPTIONS = ("engine", "time_limit", "progress", "gap", "solver", *PARTS)
 
 
 class Comparison(dict[str, Run]):
-    """Each method's run on one layout, by the method's name: what `compare` returns.
+    """Each method's run on one layout, by the method's name: what `compare` returns."""
 
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> bl.compare(bl.example("seesaw"), steps=3)["MST"]  # doctest: +ELLIPSIS
-    <Run of 3 steps on ... terminals>
-    """
+    def _repr_html_(self) -> str:
+        from ..plots import display
+
+        return display.html(self.table())
 
     def table(self) -> pd.DataFrame:
-        """The runs side by side.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A row per method: the first step's minimum battery, and `Run.summary`.
-
-        Examples
-        --------
-        >>> import badto_lite as bl
-        >>> bl.compare(bl.example("seesaw"), steps=3).table().index.tolist()
-        ['MST', 'BA-DTO-1', 'BA-DTO-2']
-        """
+        """A row per method: the first step's minimum battery, and `Run.summary`."""
         rows = [
             {"initial_min_battery": run.network.battery.min(), **run.summary()}
             for run in self.values()
@@ -174,7 +65,8 @@ def compare(
     pool : str or sequence of FST, optional
         Stands in for the "steiner" pool: to use FSTs from a file, say.
     **options
-        For `simulate`. A scheduled method takes `engine`, `time_limit` and `progress`.
+        For `simulate`: `world`, `policy`, `terms` and the rest. Every method has the same luck. A
+        scheduled one takes no solver, policy, terms or constraints.
 
     Returns
     -------
@@ -183,7 +75,7 @@ def compare(
     Raises
     ------
     InputError
-        If an argument is of the wrong kind, or a scheduled method is given a solver or constraints.
+        If an argument is of the wrong kind, or a scheduled method is given what it cannot take.
 
     Examples
     --------
@@ -193,7 +85,7 @@ def compare(
     """
     check_keywords("compare", options, ("methods", "steps", "pool", *_OPTIONS))
     methods = _checked(paper_methods() if methods is None else methods)
-    return _compare(network, methods, steps, _stand_in(pool, methods), options)
+    return _compare(network, methods, steps, _stand_in(pool, methods), options, None)
 
 
 def study(
@@ -203,11 +95,12 @@ def study(
     *,
     pool: PoolChoice = None,
     terminals: int = 20,
+    seeds: Iterable[int] | None = None,
     executor: Executor | None = None,
-    progress: bool = True,
+    progress: Show = True,
     **options: Any,
 ) -> pd.DataFrame:
-    """Run every method on every layout.
+    """Run every method on every layout, in at most a million runs.
 
     Parameters
     ----------
@@ -220,17 +113,19 @@ def study(
         As for `compare`.
     terminals : int, default 20
         The size of the random networks.
+    seeds : iterable of int, optional
+        Repeat each layout with these seeds of the world. Every method has the same luck.
     executor : concurrent.futures.Executor, optional
         Runs layouts in parallel, with the same result.
-    progress : bool, default True
-        Show a bar once the study has lasted two seconds.
+    progress : bool or function, default True
+        As for `simulate`, but counting layouts.
 
     Returns
     -------
     pandas.DataFrame
         A row for each method and layout, with its settings and `Run.summary`. `pool` is the kind
         that was used, or "given". `layout` is the seed, or the Network's position in `layouts`:
-        written as "network 1" if 1 is among the seeds too.
+        written as "network 1" if 1 is among the seeds too. `seed` is the world's, if any.
 
     Raises
     ------
@@ -244,29 +139,35 @@ def study(
     >>> table[["layout", "gamma"]].to_numpy().tolist()
     [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]]
     """
-    methods, steps = _checked(methods), whole_number("steps", steps, 1)
+    methods, steps = _checked(methods), whole_number("steps", steps, 1, MAX_STEPS)
     check_keywords(
-        "study", options, ("methods", "steps", "pool", "terminals", "executor", *_OPTIONS)
+        "study", options, ("methods", "steps", "pool", "terminals", "seeds", "executor", *_OPTIONS)
     )
     pool = _stand_in(pool, methods)
     if executor and not hasattr(executor, "submit"):
         raise InputError(f"executor is {executor!r}; give, say, a ProcessPoolExecutor().")
     if not isinstance(layouts, Iterable):
         raise InputError(f"layouts is {layouts!r}; give seeds, such as range(40), or Networks.")
-    items = [item if isinstance(item, Network) else _seed(item) for item in layouts]
-    seeds = {item for item in items if isinstance(item, int)}
+    lucks = [None] if seeds is None else _seeds(seeds, methods, options)
+    items = list(islice(layouts, MAX_RUNS + 1))
+    if len(items) * len(lucks) * len(methods) > MAX_RUNS:
+        raise InputError(
+            f"This study has more than {MAX_RUNS:,} runs, which is the limit; give fewer methods, "
+            "layouts or seeds."
+        )
+    if not items:
+        raise InputError("layouts is empty; give seeds, such as range(40), or Networks.")
+    numbers = {whole_number("A layout's seed", i, 0) for i in items if not isinstance(i, Network)}
     jobs = [
-        (item, random_network(terminals, item))
-        if isinstance(item, int)
-        else (f"network {k}" if k in seeds else k, item)
+        (f"network {k}" if k in numbers else k, item)
+        if isinstance(item, Network)
+        else (int(item), random_network(terminals, item))
         for k, item in enumerate(items)
     ]
-    if not jobs:
-        raise InputError("layouts is empty; give seeds, such as range(40), or Networks.")
-    # A job is a whole layout, so that its methods share pools and diagrams.
-    tasks = [(label, network, methods, steps, pool, options) for label, network in jobs]
-    futures = [executor.submit(_rows, *task) for task in tasks] if executor else []
-    results = (f.result() for f in futures) if executor else (_rows(*task) for task in tasks)
+    # A task is a whole layout, so that its methods share pools and diagrams.
+    tasks = [_Task(_rows, *job, lucks, methods, steps, pool, options) for job in jobs]
+    futures = [executor.submit(task) for task in tasks] if executor else []
+    results = (f.result() for f in futures) if executor else (task() for task in tasks)
     try:
         done = list(progress_bar("Layouts", results, len(tasks), progress))
     finally:
@@ -275,45 +176,112 @@ def study(
     return pd.DataFrame([row for rows in done for row in rows])
 
 
+class _Task(partial[list[dict[str, Any]]]):
+    """A call that can go to another process, even with a lambda or a notebook's class in it."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Shipped(partial(_elsewhere, self.func, *self.args)).__reduce__()
+
+
+def _elsewhere(function: Any, *arguments: Any) -> Any:
+    try:
+        return function(*arguments)
+    except Exception as error:
+        if "run" in vars(error):  # it may hold code too, and must find its way back
+            vars(error)["run"] = _Shipped(vars(error)["run"])
+        raise
+
+
+class _Shipped:
+    """Arrives in the other process as the `thing` itself."""
+
+    def __init__(self, thing: Any) -> None:
+        self.thing = thing
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return cloudpickle.loads, (cloudpickle.dumps(self.thing),)
+
+
 def _compare(
     network: Network,
     methods: dict[str, Method],
     steps: int,
     pool: PoolChoice,
     options: dict[str, Any],
+    seed: int | None,
 ) -> Comparison:
-    # A gap only allows less than a schedule proves. The others would go unheeded.
-    unheeded = [name for name in ("solver", "constraints") if options.get(name) is not None]
-    if unheeded and any(method.schedule for method in methods.values()):
-        raise InputError(f"A schedule takes no {unheeded[0]}; run those methods apart, without it.")
-    runs = Comparison()
+    hows = {name: options | method.parts() for name, method in methods.items()}
+    for name in (name for name, method in methods.items() if method.schedule):
+        # A gap only allows less than a schedule proves. These would go unheeded.
+        for key in ("solver", "constraints", "terms", "policy"):
+            if hows[name].get(key) is not None:
+                raise InputError(f"A schedule takes no {key}; give it to the other methods alone.")
+    runs, fresh = Comparison(), int(np.random.default_rng().integers(2**31))
     for name, method in methods.items():
+        # A policy or a world may keep notes, so each run gets its own.
+        how = hows[name] | copy.deepcopy({k: hows[name].get(k) for k in ("policy", "world")})
+        if isinstance(world := how["world"], World):
+            unseeded = seed is None and world.seed is None and world.noise
+            how["world"] = world.seeded(fresh if unseeded else seed)
         own = pool if method.pool == "steiner" else method.pool
-        if method.schedule:
-            how = {key: value for key, value in options.items() if key in _SCHEDULE_OPTIONS}
-            runs[name] = schedule(network, method.settings, steps, own, **how)
-        else:
-            runs[name] = simulate(network, method.settings, steps, own, **options)
+        try:
+            runs[name] = _run(network, method, steps, own, how)
+        except Exception as error:
+            error.add_note(f"The method was {name!r}.")
+            raise
     return runs
 
 
+def _run(network: Network, method: Method, steps: int, pool: PoolChoice, how: Any) -> Run:
+    if not method.schedule:
+        return simulate(network, method.settings, steps, pool, **how)
+    given = {key: how[key] for key in _SCHEDULE_OPTIONS if key in how}
+    if given.get("swarm") is None:
+        given.pop("swarm", None)
+    run = schedule(network, method.settings, steps, pool, **given)
+    if how["world"] is None:
+        return run
+    return simulate(network, method.settings, steps, run.pool, **how | {"policy": follow(run)})
+
+
 def _rows(
-    label: int | str,
+    layout: int | str,
     network: Network,
+    seeds: list[int | None],
     methods: dict[str, Method],
     steps: int,
     pool: PoolChoice,
     options: dict[str, Any],
 ) -> list[dict[str, Any]]:
-    runs = _compare(network, methods, steps, pool, options | {"progress": False})
     any_schedule = any(method.schedule for method in methods.values())
-    return [
-        {"method": name, "layout": label, "pool": _pool_used(network, method, pool)}
-        | ({"schedule": method.schedule} if any_schedule else {})
-        | {key: _label(getattr(method.settings, key)) for key in SETTING_NAMES}
-        | runs[name].summary()
-        for name, method in methods.items()
-    ]
+    any_units = any(method.settings.units != "normalised" for method in methods.values())
+    shown = [key for key in SETTING_NAMES if key != "units" or any_units]
+    rows = []
+    for seed in seeds:
+        try:
+            runs = _compare(network, methods, steps, pool, options | {"progress": False}, seed)
+        except Exception as error:
+            error.add_note(f"The layout was {layout!r}.")
+            raise
+        rows += [
+            {"method": name, "layout": layout}
+            | ({} if seed is None else {"seed": seed})
+            | {"pool": _pool_used(network, method, pool)}
+            | ({"schedule": method.schedule} if any_schedule else {})
+            | {key: label(getattr(method.settings, key)) for key in shown}
+            | runs[name].summary()
+            for name, method in methods.items()
+        ]
+    return rows
+
+
+def _seeds(seeds: Any, methods: dict[str, Method], options: dict[str, Any]) -> list[Any]:
+    listed = list(islice(seeds, MAX_RUNS + 1)) if isinstance(seeds, Iterable) else []
+    if not listed:
+        raise InputError(f"seeds is {seeds!r}; give one or more, such as range(10).")
+    if options.get("world") is None and all(method.world is None for method in methods.values()):
+        raise InputError("The seeds are a world's, and there is none; add world=bl.World(noise=5).")
+    return list(dict.fromkeys(whole_number("A world's seed", seed, 0) for seed in listed))
 
 
 def _stand_in(pool: PoolChoice, methods: dict[str, Method]) -> PoolChoice:
@@ -324,11 +292,10 @@ def _stand_in(pool: PoolChoice, methods: dict[str, Method]) -> PoolChoice:
 
 
 def _pool_used(network: Network, method: Method, pool: PoolChoice) -> str:
-    if method.pool != "steiner":
-        return method.pool
-    if pool is None:
-        return default_kind(network)
-    return pool if isinstance(pool, str) else "given"
+    kind = pool if method.pool == "steiner" else method.pool
+    if not isinstance(kind, str):
+        return default_kind(network) if kind is None else "given"
+    return quick_kind(network) if kind == "auto" else kind
 
 
 def _checked(methods: Mapping[str, Method]) -> dict[str, Method]:
@@ -338,11 +305,3 @@ def _checked(methods: Mapping[str, Method]) -> dict[str, Method]:
     for name, method in methods.items():
         expect(f"Method {name!r}", method, Method, remedy)
     return dict(methods)
-
-
-def _seed(value: Any) -> int:
-    return whole_number("A layout's seed", value, 0)
-
-
-def _label(value: Any) -> Any:
-    return getattr(value, "__name__", type(value).__name__) if callable(value) else value
