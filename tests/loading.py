@@ -1,6 +1,7 @@
 """What the tests of `bl.load` share."""
 
 import io
+import re
 import warnings
 from pathlib import Path
 
@@ -33,6 +34,11 @@ def refusal(content, **options):
     with pytest.raises(bl.InputError) as error:
         read(content, **options)
     return str(error.value)
+
+
+def advised(message):
+    """The first `columns=` that a message offers."""
+    return re.search(r'columns="([^"]*)"', message)[1]
 
 
 def length(network):

@@ -4,14 +4,9 @@ import re
 
 import pandas as pd
 import pytest
-from loading import CASES, FOUR, assert_the_four, length, read, refusal, table
+from loading import CASES, FOUR, advised, assert_the_four, length, read, refusal, table
 
 import badto_lite as bl
-
-
-def advised(message):
-    """The first `columns=` that a message offers."""
-    return re.search(r'columns="([^"]*)"', message)[1]
 
 
 def same_place(content, plain, **options):
@@ -361,4 +356,4 @@ def test_degrees_under_foreign_headings_are_doubted_even_when_named_x_and_y():
     network, notices = read(text, columns=advised(refusal(text)).removesuffix(",battery"))
     assert network.points[0].tolist() == [10.7, 59.9]
     assert_the_four(read(text, columns=advised(notices))[0])
-    assert "look like" not in read(CASES / "degrees_in_xy.csv", columns="x,y,name")[1]
+    assert "may be degrees" in read(CASES / "degrees_in_xy.csv", columns="x,y,name")[1]

@@ -35,6 +35,10 @@ def point(name):
     return "<Point><coordinates>\n  {},{},0\n</coordinates></Point>".format(*FOUR[name])
 
 
+def at(text):
+    return f"<Point><coordinates>{text}</coordinates></Point>"
+
+
 def mark(name, more="", shape=None, **data):
     fields = "".join(f'<Data name="{k}"><value>{v}</value></Data>' for k, v in data.items())
     return (
@@ -191,7 +195,8 @@ def test_geojson_without_a_collection():
         (kml(mark("Path", shape=LINE)), r"only lines and polygons \(1\)"),
         (kml("<NetworkLink><Link><href>other.kml</href></Link></NetworkLink>"), "up to date"),
         (kml(mark("Hall", "<address>1 High St</address>", "")), "an address is not enough"),
-        (kml(mark("Hub", shape="<Point/>")), r"placemark 1 \('Hub'\), lon: .*empty"),
+        (kml(mark("Hub", shape="<Point/>")), "no coordinates"),
+        (kml(mark("Hub", shape=at("10,7 59,9"))), r"placemark 1 \('Hub'\), lon: .*not a number"),
         (kml(mark("Hub", battery=120)), "battery: '120' is out of range"),
         (kml(mark("Hub", source=1), mark("Far", source=1)), "the source already"),
         (kml(*[mark("Hub")] * 501), "501 terminals"),
@@ -320,10 +325,61 @@ def test_damaged_maps_give_a_network_or_an_input_error(kind):
 
 
 @pytest.mark.parametrize(
-    "note", ["battery 45%", "Battery (%) = 45", "by the oak, battery: 45,0", "<b>Hut</b>SoC: 45"]
+    "note",
+    [
+        "battery 45%",
+        "Battery (%) = 45",
+        "by the oak, battery: 45,0",
+        "<b>Hut</b>SoC: 45",
+        "<b>Battery:</b> 45<br>",
+        "<strong>Battery</strong>: 45",
+        '<tr><th>FID</th><td>7</td></tr>\n<tr><th>Battery</th>\n<td class="a">45</td></tr>',
+    ],
 )
 def test_a_battery_in_a_description(note):
     notes = f"<description><![CDATA[{note}]]></description>"
     credit = "<description>Source: a survey; 3 batteries</description>"
     network, notices = read(kml(mark("Hub", credit), mark("East", notes)))
     assert network.battery.tolist() == [100, 45] and "battery" not in notices
+
+
+def test_any_field_of_a_description_can_be_asked_for():
+    note = "<description><![CDATA[<td>Akku</td><td>{}</td><td>drain</td><td>2</td>]]></description>"
+    text = kml(mark("Hub", note.format(9)), mark("East", note.format(45)))
+    network, _ = read(text, columns="battery=Akku")
+    assert (network.battery[1], network.drain.tolist()) == (45, [2, 2])
+
+
+def test_a_kmz_gives_only_the_layers_that_its_main_file_links():
+    link = "<NetworkLink><Link><href>{}</href></Link></NetworkLink>".format
+    layers = {
+        "old.kml": kml(mark("Far"), mark("Far")),
+        "doc.kml": kml(mark("Hub"), link("my%20layers/a.kml")),
+        "my layers/a.kml": kml(mark("East"), link("b.kml"), link("../doc.kml")),
+        "my layers/b.kml": kml(mark("North"), mark("Far")),
+    }
+    network, notices = read(zipped(layers))
+    assert_the_four(network)
+    assert "'old.kml' is not linked" in notices and "elsewhere" not in notices
+
+
+@pytest.mark.parametrize(
+    ("written", "name"),
+    [("R&D", "R&D"), ("A &amp; B&#33;", "A & B!"), ("Caf&eacute;", "Café"), ("a\x0bb", "a b")],
+)
+def test_xml_that_map_programs_forgive(written, name):
+    text = f'<gpx><wpt lat="1" lon="2" my:a="&"><name>{written}</name><my:b/></wpt></gpx>'
+    assert read(text)[0].names == (name,)
+    assert read(kml(mark(written, shape=at("1, 2"))))[0].names[0] == written.replace("\x0b", " ")
+
+
+@pytest.mark.parametrize("gap", ["\n", "\r\n\r\n", "\n\x1e"])
+def test_features_one_after_another(gap):
+    lines = (json.dumps(feature("Point", place, name=name)) for name, place in FOUR.items())
+    assert_the_four(read(gap[1:].strip("\r\n") + gap.join(lines))[0])
+
+
+@pytest.mark.parametrize("first", ["1e-05 51.4", "+0.00001 51.4", " .00001 5.14E1"])
+def test_a_first_shape_is_no_header(first):
+    network, _ = read(f"Point ({first})\nPoint (0.5 51.4)")
+    assert network == read("lon,lat\n0.00001,51.4\n0.5,51.4")[0]

@@ -1,9 +1,12 @@
 """Where on Earth a layout lies: what its numbers are taken for, and the way back."""
 
+import json
+
 import numpy as np
 import pytest
-from loading import FOUR, read, refusal
+from loading import CASES, FOUR, advised, assert_the_four, length, read, refusal, table
 from pyproj import Transformer
+from test_files_maps import feature, geojson
 
 DEGREES = np.array(list(FOUR.values()))
 
@@ -47,5 +50,123 @@ def test_a_plane_with_no_name_is_nowhere():
     assert read("x,y\n597000,6643000\n597300,6643400")[0].crs is None
 
 
-def test_a_saved_run_is_sent_to_its_own_reader():
-    assert "bl.load_run" in refusal('{"format": "badto-run", "version": 1}')
+FARM = sorted(path.name for path in (CASES / "farm").iterdir() if "lost" not in path.name)
+
+
+@pytest.mark.parametrize("name", FARM)
+def test_the_farm_however_it_was_saved(name):
+    network, notices = read(CASES / "farm" / name)
+    if name == "no_header_id_name.csv":
+        network, _ = read(CASES / "farm" / name, columns=advised(notices))
+    assert network.names == ("Pump house", "Hay barn", "North gate", "Old mill")
+    assert length(network) == pytest.approx(503.95, abs=0.05)  # Mercator is given to 0.1 m
+    assert network.battery[1:].tolist() == ([35, 60, 15] if "battery" in name else [50] * 3)
+    assert ("is skipped" in notices) == ("empty" in name)
+
+
+@pytest.mark.parametrize("cell", ["45100000", "451", "45.100.200", "451002"])
+def test_a_lost_decimal_point_is_not_called_a_plane(cell):
+    message = refusal(
+        f"lat;lon\n45100300;12\n{cell};12" if cell == "451" else f"lat;lon\n{cell};12"
+    )
+    assert "decimal point seems lost" in message and "plane" not in message
+
+
+@pytest.mark.parametrize("system", [6706, 3824, 6365, 7843, 4258, "WGS84", "GDA2020", "CRS84"])
+def test_any_system_of_degrees_in_any_format(system):
+    name = f"EPSG:{system}" if isinstance(system, int) else system
+    for content in (
+        geojson(feature("MultiPoint", DEGREES.tolist()), crs=name),
+        "x,y,crs\n" + rows(DEGREES, f"{{}},{{}},{system}"),
+        "geom\n" + rows(DEGREES, f"SRID={system};POINT({{}} {{}})"),
+        f"X_{name},Y_{name}\n" + rows(DEGREES)
+        if system != "CRS84"
+        else "lon,lat\n" + rows(DEGREES),
+    ):
+        assert_the_four(network := read(content)[0], named=False)
+        assert_comes_back(network, DEGREES)
+
+
+@pytest.mark.parametrize("code", [3857, 102100, 3395, 4087, 3034, 4807])
+def test_a_system_that_distorts_lengths_is_undone(code):
+    points = converted(DEGREES, "EPSG:4326", f"EPSG:{code}")
+    network, _ = read(f"Exported in EPSG:{code}\nx,y\n{rows(points)}")
+    assert_the_four(network, named=False)
+
+
+@pytest.mark.parametrize(
+    ("header", "form", "place", "code"),
+    [
+        ("zone,E,N", "32V,{},{}", (0, 0), 32632),
+        ("UTM zone,E,N", "32S,{},{}", (0, -25), 32632),  # the band S lies north of the equator
+        ("UTM zone,E,N", "32S,{},{}", (0, -80), 32732),
+        ("x,y,crs", "{},{},UTM 32N", (0, 0), 32632),
+        ("X_UTM32N,Y_UTM32N", "{},{}", (0, 0), 32632),
+        ("X_LV95,Y_LV95", "{},{}", (-3, -13), 2056),
+    ],
+)
+def test_a_surveys_grid_is_kept_and_remembered(header, form, place, code):
+    points = converted(DEGREES + place, "EPSG:4326", f"EPSG:{code}")
+    network, _ = read(f"{header}\n{rows(points, form)}")
+    assert (network.points == points).all() and network.crs == f"EPSG:{code}"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "X_ETRS89,Y_ETRS89\n597000,6643000\n597300,6643400",
+        "x,y,epsg\n597000,6643000,999999\n597300,6643400,999999",
+        "X_LV95,Y_LV95\n1200000,2600000\n1200300,2600400",  # x is north, as some surveyors have it
+    ],
+)
+def test_a_name_that_does_not_fit_the_numbers_places_nothing(text):
+    network, notices = read(text)
+    assert length(network) == 500 and network.crs is None and "does not place" in notices
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("name,x,y,stop_lat,stop_lon", "{name},{j},7,{lat},{lon}"),
+        ("name,x,y,Location", '{name},{j},7,"({lat}, {lon})"'),
+        ("name,x,y,the_geom", "{name},{j},7,POINT ({lon} {lat})"),
+        ("name,WKT,lat,lon", "{name},POINT (1390380 563727{j}),{lat},{lon}"),
+        ("name,x,y,lat,lon,EPSG", "{name},59700{j},6643000,{lat},{lon},25832"),
+        ("name,x,y,lat,lon", "{name},?,?,{lat},{lon}"),
+    ],
+)
+def test_longitude_and_latitude_win(header, row):
+    assert_the_four(read(table(header, row))[0])
+
+
+def test_a_maps_own_longitude_and_latitude_win_over_a_plane_but_not_over_its_markers():
+    def four(geometry, fields):
+        pairs = zip(geometry.tolist(), fields.tolist(), strict=True)
+        return geojson(*(feature("Point", xy, lon=lon, lat=lat) for xy, (lon, lat) in pairs))
+
+    assert_the_four(read(four(DEGREES * 1000, DEGREES))[0], named=False)
+    assert_the_four(read(four(DEGREES, DEGREES + [1, -20]))[0], named=False)
+
+
+def test_a_system_on_the_geometry_and_systems_that_differ():
+    points = converted(DEGREES, "EPSG:4326", "EPSG:3857").tolist()
+    crs = {"type": "name", "properties": {"name": "EPSG:3857"}}
+    shapes = [{"type": "Point", "coordinates": xy, "crs": crs} for xy in points]
+    assert_the_four(read(json.dumps(shapes))[0], named=False)
+    assert "different SRIDs" in refusal(json.dumps([*shapes, feature("Point", [10.7, 59.9])]))
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("NAME: a\nNODE_COORD_SECTION\n" + table("", "{j} {lon} {lat}"), {}),
+        ("1\n4\n" + rows(DEGREES, "{} {}"), {}),
+        ("x,y,epsg\n" + rows(DEGREES, "{},{},3857"), {}),
+        (geojson(feature("MultiPoint", DEGREES.tolist()), crs="EPSG:25832"), {}),
+        (geojson(feature("MultiPoint", DEGREES.tolist())), {"columns": "x,y"}),
+        (rows(DEGREES[:, ::-1]), {"columns": "x,y"}),
+    ],
+)
+def test_what_may_be_degrees_is_never_a_plane_without_a_notice(content, options):
+    (notice,) = (n for n in read(content, **options)[1].splitlines() if "if they are, give" in n)
+    assert_the_four(read(content, columns=advised(notice))[0], named=False)

@@ -1,9 +1,7 @@
 """One reader for people's layouts, however they saved them.
 
-`document` turns a file into text, and `foreign` refuses the formats that are not read. `orlib`,
-`tsplib` and `geosteiner` read their own. All else becomes a table: `rows`, `sheets` or `maps` cuts
-it into cells, `header` and `columns` find what each column holds, `coordinates` places the
-terminals, and `terminals` makes the network.
+Each format is cut into a grid of cells. From there all are read alike: `header` and `fields` find
+what each column holds, `coordinates` places the terminals, and `terminals` makes the network.
 """
 
 import warnings
@@ -11,10 +9,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..errors import InputError, Notice, one_of, whole_number
+from ..errors import InputError, Notice, notify, one_of, whole_number
 from ..fst import Pool
 from ..network import Network
-from . import cells, features, foreign, geosteiner, orlib, sheets, terminals, tsplib
+from . import cells, features, foreign, geosteiner, problems, sheets, terminals
+from .cells import Chosen, Grid
 from .document import Document, Source
 from .fields import Columns, checked_columns
 
@@ -22,7 +21,7 @@ __all__ = ["example", "example_path", "load", "read_fsts"]
 
 
 def load(
-    source: Source | pd.DataFrame,
+    source: Source | pd.DataFrame | Document,
     *,
     problem: int | None = None,
     columns: Columns | None = None,
@@ -31,8 +30,8 @@ def load(
 ) -> Network:
     """Read a network from a table or a map.
 
-    The content decides the format. Each guess is told by a `Notice`. Longitudes and latitudes
-    become metres east and north of the site's centre.
+    The content decides the format. Each guess is told by a `Notice`, and `network.reading` shows
+    what was read. Longitudes and latitudes become metres east and north of the site's centre.
 
     Parameters
     ----------
@@ -44,7 +43,7 @@ def load(
     columns : str, list or dict, optional
         What the columns hold, in order ("id,x,y", with "-" to skip one) or by heading
         ("x=Ost,y=Nord"). It overrules any guess. The roles are x, y, lon, lat, battery, name, id,
-        source, and ns and ew for hemispheres.
+        source, drain, charge, and ns and ew for hemispheres.
     sheet : str, optional
         The name of a workbook's sheet.
     source_terminal : str or int, optional
@@ -72,105 +71,48 @@ def load(
     if problem is not None:
         whole_number("problem", problem, 1)
     chosen = checked_columns(columns)
-    document = Document("DataFrame") if isinstance(source, pd.DataFrame) else Document.read(source)
-    document.source_terminal = source_terminal
-
-    def only(*options: str) -> None:
-        """Refuse the options that this format would ignore."""
-        given = {"problem": None if problem == 1 else problem, "columns": columns, "sheet": sheet}
-        homes = {
-            "problem": "OR-Library files",
-            "columns": "tables and maps",
-            "sheet": "xlsx workbooks",
-        }
-        for name, value in given.items():
-            if value is not None and name not in options:
-                raise document.error(f"the {name} option is only for {homes[name]}; leave it out.")
-
-    def of_table(grid: cells.Grid, *options: str) -> Network:
-        only("columns", *options)
-        return terminals.read(document, grid, chosen)
-
-    if not isinstance(source, pd.DataFrame):
-        foreign.refuse_known(document)
     if isinstance(source, pd.DataFrame):
-        network = of_table(sheets.of_frame(source))
-    elif features.layers(document):
-        network = of_table(features.of_kmz(document))
-    elif document.members:
-        network = of_table(sheets.of_workbook(document, sheet), "sheet")
-    elif features.is_xml(document):
-        network = of_table(features.of_xml(document))
-    elif features.is_json(document):
-        network = of_table(features.of_json(document))
-    elif geosteiner.recognises(document):
-        only()
-        network = document.network(geosteiner.read(document)[0])
-    elif tsplib.recognises(document):
-        only()
-        network = tsplib.read(document)
-    elif orlib.recognises(document):
-        only("problem")
-        network = orlib.read(document, problem)
+        document, grid = Document("DataFrame"), sheets.of_frame(source)
     else:
-        foreign.refuse_settings(document)
-        network = of_table(cells.of_text(document, chosen))
-    document.tell_notices()
+        document = source if isinstance(source, Document) else Document.read(source)
+        grid = _grid(document, chosen, problem, sheet)
+    if problem not in (None, 1) and grid.format != "OR-Library":
+        raise document.error("the problem option is only for OR-Library files; leave it out.")
+    if sheet is not None and grid.format != "xlsx":
+        raise document.error("the sheet option is only for xlsx workbooks; leave it out.")
+    network = terminals.read(document, grid, chosen, source_terminal)
+    for message in network.reading.notices:
+        notify(message)
     return network
+
+
+def _grid(document: Document, chosen: Chosen, problem: int | None, sheet: str | None) -> Grid:
+    foreign.refuse_known(document)
+    if features.layers(document):
+        return features.of_kmz(document)
+    if document.members:
+        return sheets.of_workbook(document, sheet)
+    if features.is_xml(document):
+        return features.of_xml(document)
+    if features.is_json(document):
+        return features.of_json(document)
+    if grid := geosteiner.terminals(document) or problems.read(document, problem):
+        return grid
+    foreign.refuse_settings(document)
+    return cells.of_text(document, chosen)
 
 
 def read_fsts(path: Source) -> Pool:
     """The FSTs in a GeoSteiner file (version 3, Euclidean), with terminals numbered from 0.
 
-    Parameters
-    ----------
-    path : path or open file
-        What GeoSteiner's efst wrote. `load` reads the terminals from the same file.
-
-    Returns
-    -------
-    tuple of FST
-        The FSTs, and the terminals of each, keep the file's order: `edge_changes` depends on it.
-
-    Raises
-    ------
-    InputError
-        If the file is of another version or metric, or is damaged.
-
-    Examples
-    --------
-    Two terminals, and the one link between them:
-
-    >>> import io
-    >>> import badto_lite as bl
-    >>> head = ["V3", "", "2", "2", "5 .0", "0", "0 .0", "any machine", "0", "1"]
-    >>> body = ["0 0 .0 .0", "3 4 .0 .0", "1 1", "2", "1 2", "5 .0", "0", "1", "1 2", "1", "0"]
-    >>> (link,) = bl.read_fsts(io.StringIO("\\n".join(head + body)))
-    >>> link.terminals, link.length
-    ((0, 1), 5.0)
+    They keep the file's order, on which `edge_changes` depends. `load` reads the terminals.
     """
-    return geosteiner.read(Document.read(path))[1]
+    return geosteiner.FSTFile(Document.read(path)).pool
 
 
 def example(name: str = "paper_like") -> Network:
-    """A made-up layout that comes with the course.
+    """A made-up layout that comes with the course, such as "campus", "triangle" or "square".
 
-    Parameters
-    ----------
-    name : str, default "paper_like"
-        Such as "campus", "triangle" or "square".
-
-    Returns
-    -------
-    Network
-
-    Raises
-    ------
-    InputError
-        If there is no such example. The message lists those that there are.
-
-    Examples
-    --------
     >>> import badto_lite as bl
     >>> bl.example("campus").names[:3]
     ('Plant', 'Library', 'Lab')
@@ -180,28 +122,7 @@ def example(name: str = "paper_like") -> Network:
 
 
 def example_path(name: str) -> Path:
-    """Where an example's file lies: inside the package once installed, or beside it in a checkout.
-
-    Parameters
-    ----------
-    name : str
-        As for `example`.
-
-    Returns
-    -------
-    Path
-
-    Raises
-    ------
-    InputError
-        If there is no such example.
-
-    Examples
-    --------
-    >>> from badto_lite.files import example_path
-    >>> example_path("orchard").name
-    'orchard.kml'
-    """
+    """Where an example's file lies: inside the package once installed, or beside it in a clone."""
     package = Path(__file__).resolve().parents[1]
     folder = package / "data" if (package / "data").is_dir() else package.parent / "data"
     known = {path.stem: path for path in sorted([*folder.glob("*.csv"), *folder.glob("*.kml")])}

@@ -54,6 +54,12 @@ def is_packed(cell: str) -> bool:
     return bool(match and match["side"] and re.fullmatch(r"\d{4,5}\.\d+", match["degrees"]))
 
 
+def unpacked(cell: str) -> str:
+    """An angle in NMEA's form, as degrees and minutes."""
+    whole, minutes = divmod(abs(degrees(cell) or 0), 100)
+    return f"{whole:.0f} {minutes:.10f} {side(cell)}" if side(cell) else cell
+
+
 def joined(words: list[str]) -> list[str]:
     """The words of a line, with a latitude and a longitude that blanks have cut made whole."""
     if not any(re.search(r"^[NS](\d|$)|[\d°'\"′″][NS]$", word) for word in words):

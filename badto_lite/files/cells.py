@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, islice, pairwise
-from typing import NamedTuple
 
 from ..errors import InputError
 from ..network import MAX_TERMINALS
@@ -35,6 +34,7 @@ class Row:
     place: str
     cells: list[str]
     comment: bool = False
+    system: str = ""  # the coordinate system, where a map names one
 
     def __post_init__(self) -> None:
         while self.cells and not self.cells[-1]:
@@ -56,7 +56,7 @@ class Row:
 
     def fits(self, chosen: Chosen) -> bool:
         """Whether the row has coordinates just where the user's order of columns puts them."""
-        cells = [self[c] for c, role in enumerate(chosen) if role in ("x", "y", "lon", "lat")]
+        cells = [self[c] for c, role in enumerate(chosen) if role in headings.AXES]
         valid = (is_number(cell) or angles.degrees(cell) is not None for cell in cells)
         return isinstance(chosen, list) and all(valid)
 
@@ -65,6 +65,7 @@ class Row:
 class Grid:
     """The rows that are not empty. A workbook or a DataFrame has no separator."""
 
+    format: str
     rows: list[Row]
     separator: str = ""
     header: Row | None = None  # where the format itself marks one
@@ -81,7 +82,7 @@ def of_text(document: Document, chosen: Chosen) -> Grid:
         for row in rows:
             if len(row.cells) not in headed and len(row.cells) != len(chosen):
                 row.cells = angles.joined(row.cells)
-    return Grid(rows, separator)
+    return Grid("text table", rows, separator)
 
 
 def _separator(document: Document, chosen: Chosen) -> str:
@@ -95,14 +96,14 @@ def _separator(document: Document, chosen: Chosen) -> str:
     scores = {s: _score(rows, s, chosen) for s, rows in cuts.items()}
     best = max(";\t|,", key=scores.__getitem__)
     blanks, others = scores[" "], scores[best]
-    if not blanks.placed and not others.placed:  # the widest cut gives the clearest error
+    if not blanks[1] and not others[1]:  # the widest cut gives the clearest error
         return max(cuts, key=lambda s: sum(1 + r.numbers for r in cuts[s] if len(r.cells) > 1))
     # Any text has blanks, so they come last, unless every comma lies within a number.
     words = [word for row in cuts[" "] if row.numbers for word in row.cells if " " not in word]
     in_numbers = all(is_number(word) for word in words if "," in word)
     if best == "," and in_numbers and blanks[:2] >= others[:2]:
         return " "
-    return " " if blanks[:2] > (2 * others.fitting, 2 * others.placed) else best
+    return " " if blanks[:2] > (2 * others[0], 2 * others[1]) else best
 
 
 def _header_line(document: Document, separator: str, chosen: Chosen) -> int | None:
@@ -127,31 +128,20 @@ def _header_line(document: Document, separator: str, chosen: Chosen) -> int | No
     return None
 
 
-class _Score(NamedTuple):
-    """How well a separator does. Each part breaks ties in those before it."""
-
-    fitting: int  # rows that fit the user's order of columns
-    placed: float  # rows with two numbers side by side, or a shape; a pair in one cell counts half
-    early: int  # less, the more text comes before those
-    cells: int
-
-
-def _score(rows: list[Row], separator: str, chosen: Chosen) -> _Score:
+def _score(rows: list[Row], separator: str, chosen: Chosen) -> tuple[int, float, int, int]:
+    """Rows that fit the user's columns; rows with a position; less text before it; more cells."""
     placed, early, count = 0.0, 0, 0
     for row in rows:
         cells = [cell for cell in row.cells if cell not in ("", "N", "S", "E", "W")]
         for k, (cell, following) in enumerate(pairwise([*cells, ""])):
             if wkt.is_shape(cell) or (is_number(cell) and is_number(following)):
-                placed, early, count = (
-                    placed + 1,
-                    early - len("".join(cells[:k])),
-                    count + len(cells),
-                )
+                placed, count = placed + 1, count + len(cells)
+                early -= len("".join(cells[:k]))
                 break
-        else:
+        else:  # a pair in one cell counts half
             is_cut = separator == "," or (separator != " " and len(cells) > 1)
             placed += 0.5 * any(is_cut and "," in cell and pair(cell) for cell in cells)
-    return _Score(sum(row.fits(chosen) for row in rows), placed, early, count)
+    return sum(row.fits(chosen) for row in rows), placed, early, count
 
 
 def _rows(document: Document, separator: str, skip: int = 0, strict: bool = True) -> Iterator[Row]:
@@ -163,12 +153,10 @@ def _rows(document: Document, separator: str, skip: int = 0, strict: bool = True
             continue
         place, mark = f"line {number}", COMMENT.match(line)
         if len(line) > _MAX_LINE and len(line := wkt.shortened(line)) > _MAX_LINE:
-            raise document.error(
-                f"the line is longer than the limit of {_MAX_LINE} characters; "
-                "give a table with a row for each terminal.",
-                place,
-            )
-        if separator == " " or (separator == "\t" and strict and _is_typed_with_spaces(line)):
+            problem = f"the line is longer than the limit of {_MAX_LINE} characters"
+            raise document.error(f"{problem}; give a table with a row for each terminal.", place)
+        is_spaced = separator == "\t" and "\t" not in line and all(map(is_number, line.split()))
+        if separator == " " or (strict and is_spaced):
             start = mark.end() if mark else 0
             words = _WORD.findall(line[start:].strip())
             cells = [quoted.replace('""', '"') or bare for quoted, note, bare in words if not note]
@@ -176,31 +164,26 @@ def _rows(document: Document, separator: str, skip: int = 0, strict: bool = True
                 cells[0] = line[:start].strip() + cells[0]
         else:
             # A quoted cell may go on over the next lines, but a comment ends with its own.
-            rest = iter(()) if mark or not strict else (text for _, text in lines)
+            rest = iter(()) if mark else (text for _, text in lines)
             try:
                 cells = _split(line, rest, separator, whole=strict and not mark)
             except csv.Error:
                 if not strict:
                     continue
-                raise document.error(
-                    'a quote (") is never closed, or a cell is far too long; mend the row.', place
-                ) from None
+                problem = 'a quote (") is never closed, or a cell is far too long'
+                raise document.error(f"{problem}; mend the row.", place) from None
         row = Row(place, [cell.strip() for cell in cells], comment=bool(mark))
         if row.cells:
             yield row
 
 
-def _is_typed_with_spaces(line: str) -> bool:
-    return "\t" not in line and all(map(is_number, line.split()))
-
-
 def _split(line: str, rest: Iterator[str], separator: str, whole: bool) -> list[str]:
-    def unclosed() -> Iterator[str]:
+    def unclosed() -> str | None:
         if whole:
             raise csv.Error("the file ends inside a quote")
-        yield from ()
+        return None
 
-    source = chain([line], rest, unclosed())
+    source = chain([line], rest, iter(unclosed, None))
     cells = next(csv.reader(source, delimiter=separator, skipinitialspace=True))
     for column, cell in enumerate(cells):  # a comment may follow a row's last number
         value, mark, _ = cell.partition(" # ")

@@ -17,8 +17,7 @@ _HEADINGS = {
 def _letter(cell: str, kind: str) -> str:
     """The N or S ("ns"), or the E or W ("ew"), in a cell such as "S", "west" or "SW"."""
     short = re.sub(r"(?<=[NSEW])(ORTH|OUTH|AST|EST)(ERN)?|[ /-]", "", cell.upper())
-    letters = short if re.fullmatch("[NS]?[EW]?", short) else ""
-    return next((letter for letter in letters if letter in kind.upper()), "")
+    return re.sub(f"[^{kind.upper()}]", "", short) if re.fullmatch("[NS]?[EW]?", short) else ""
 
 
 def lettered(rows: list[Row]) -> dict[str, list[int]]:
@@ -52,11 +51,10 @@ def apply(table: Table) -> None:
             _obey_heading(table, _AXES[kind])
         else:
             _attach(table, kind, column)
-    both = table.cells["lat"] + table.cells["lon"]
-    if any(map(angles.is_packed, both)):
-        table.document.notice("angles such as 5315.900 N are read as 53°15.900'N, as in NMEA.")
-        for axis in _AXES.values():
-            table.cells[axis] = [_unpacked(cell) for cell in table.cells[axis]]
+    if any(map(angles.is_packed, table.cells["lat"] + table.cells["lon"])):
+        table.notice("angles such as 5315.900 N are read as 53°15.900'N, as in NMEA.")
+        for axis in _AXES.values():  # every cell, since a spreadsheet shortens 00007.500 to 7.5
+            table.cells[axis] = list(map(angles.unpacked, table.cells[axis]))
 
 
 def _column(table: Table, kind: str) -> int | None:
@@ -78,10 +76,8 @@ def _column(table: Table, kind: str) -> int | None:
     for c in free:
         cells = zip(table.rows, table.cells[_AXES[kind]], strict=True)
         if any(_letter(row[c], kind) in "SW" and cell[:1].isdigit() for row, cell in cells):
-            table.document.notice(
-                f"column {c + 1} holds compass letters, but is not read as the hemisphere; "
-                f"if it is that, give {table.advice({}, **{kind: c})}."
-            )
+            other = f"if it is one, give {table.advice({}, **{kind: c})}"
+            table.notice(f"column {c + 1} is not read as the hemisphere; {other}.")
     return None
 
 
@@ -115,16 +111,8 @@ def _obey_heading(table: Table, axis: str) -> None:
         return
     values = table.numbers(axis)
     if min(values) < 0 and not words & {"positive", "pos"}:
-        if max(values) > 0:
-            raise table.document.error(
-                f"the column {shown(heading)} has both signs, so a minus could mean either side; "
-                f"head it {axis}, and write {minus} as negative."
-            )
-        return  # the sign only repeats the heading
+        if max(values) <= 0:
+            return  # the sign only repeats the heading
+        problem = f"the column {shown(heading)} has both signs, so a minus could mean either side"
+        raise table.document.error(f"{problem}; head it {axis}, and write {minus} as negative.")
     table.cells[axis] = [f"{abs(v):.12f} {(minus if v > 0 else plus)[0]}" for v in values]
-
-
-def _unpacked(cell: str) -> str:
-    """Every cell is unpacked if one is, since a spreadsheet shortens 00007.500 to 7.5."""
-    degrees, minutes = divmod(abs(angles.degrees(cell) or 0), 100)
-    return f"{degrees:.0f} {minutes:.10f} {angles.side(cell)}" if angles.side(cell) else cell

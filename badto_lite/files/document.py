@@ -1,21 +1,18 @@
 """A file's content as text, and the way to say what is wrong with it and where."""
 
-import codecs
 import io
 import os
 import re
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Sized
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
 
-from numpy.typing import ArrayLike
-
-from ..errors import InputError, notify
-from ..network import DEFAULT_BATTERY, Network, check_size
+from ..errors import InputError
+from ..network import check_size
 
 Source = str | os.PathLike[str] | IO[Any]
 
@@ -25,11 +22,11 @@ MAX_BYTES = 5_000_000
 inputs: set[Path] = set()
 
 _MARKS = {  # UTF-32's mark begins with UTF-16's, so it comes first
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
+    rb"\xff\xfe\0\0|\0\0\xfe\xff": "utf-32",
+    rb"\xff\xfe|\xfe\xff": "utf-16",
+    rb"\xef\xbb\xbf": "utf-8",
+    rb"([^\0]\0){3}": "utf-16-le",
+    rb"(\0[^\0]){3}": "utf-16-be",
 }
 _WINDOWS = {0xDC00 + b: bytes([b]).decode("cp1252", errors="replace") for b in range(128, 256)}
 
@@ -41,8 +38,7 @@ class Document:
     name: str
     data: bytes = b""
     notices: list[str] = field(default_factory=list)
-    source_terminal: int | str | None = None  # the user's choice, which overrules the file's
-    crs: str | None = None
+    labels: list[str] = field(default_factory=list)  # each column's heading, or else "column 3"
 
     @classmethod
     def read(cls, source: Source) -> "Document":
@@ -58,43 +54,37 @@ class Document:
         try:
             document.data = _content(source)
         except FileNotFoundError:
-            raise document.error(
-                f"there is no such file; check its name and folder (the current folder is "
-                f"{Path.cwd()})."
-            ) from None
+            remedy = f"check its name and folder (the current folder is {Path.cwd()})"
+            raise document.error(f"there is no such file; {remedy}.") from None
         except (OSError, ValueError) as error:
-            reason = "it is a folder" if os.path.isdir(name) else getattr(error, "strerror", None)
-            raise document.error(
-                f"cannot be read ({reason or error}); name a file that you can open."
-            ) from None
-        if len(document.data) > MAX_BYTES:
-            raise document.error(
-                f"the file is larger than the limit of {MAX_BYTES // 10**6} MB; "
-                "keep only the terminals' rows and columns."
+            why = (
+                "it is a folder" if os.path.isdir(name) else getattr(error, "strerror", 0) or error
             )
+            raise document.error(
+                f"cannot be read ({why}); name a file that you can open."
+            ) from None
+        document._check_bytes(len(document.data), MAX_BYTES, "the file is")
         return document
+
+    def _check_bytes(self, size: int, limit: int, subject: str) -> None:
+        if size > limit:
+            remedy = "keep only the terminals' rows and columns"
+            raise self.error(f"{subject} over the limit of {limit // 10**6} MB; {remedy}.")
 
     @cached_property
     def members(self) -> list[str]:
         """The names of the files inside, if this is a zip archive, as xlsx and KMZ files are."""
         if not self.data.startswith(b"PK\x03\x04"):
             return []
-        try:
+        with suppress(Exception):  # zipfile has no one error for a damaged file
             return zipfile.ZipFile(io.BytesIO(self.data)).namelist()
-        except Exception:  # zipfile has no one error for a damaged file
-            raise self.error(
-                "this is not an xlsx workbook or a KMZ map, or it is damaged; save it again."
-            ) from None
+        raise self.error("this is not an xlsx workbook or a KMZ map, or is damaged; save it again.")
 
     def unpacked(self, members: list[str], limit: int) -> dict[str, bytes]:
         """The content of some members, which may come to `limit` bytes in all."""
         archive = zipfile.ZipFile(io.BytesIO(self.data))
         parts = [archive.getinfo(name) for name in members]
-        if sum(part.file_size for part in parts) > limit:
-            raise self.error(
-                f"it unpacks to more than the limit of {limit // 10**6} MB; "
-                "keep only the terminals, or save them as CSV."
-            )
+        self._check_bytes(sum(part.file_size for part in parts), limit, "unpacked, it is")
         # Only these two methods can be stopped at the size that a member claims to have.
         if all(part.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for part in parts):
             with suppress(Exception):
@@ -114,17 +104,8 @@ class Document:
         """The decoded lines, with their ends."""
         return io.StringIO(self.text, newline="").readlines()
 
-    def words(self) -> Iterator[tuple[str, list[str]]]:
-        """The place and the words of each line that holds more than a comment."""
-        split = (line.partition("#")[0].split() for line in self.lines)
-        return ((f"line {n}", words) for n, words in enumerate(split, 1) if words)
-
     def _decoded(self) -> str:
-        marked = next((code for mark, code in _MARKS.items() if self.data.startswith(mark)), None)
-        if not marked and re.match(rb"([^\0]\0){3}", self.data):
-            marked = "utf-16-le"
-        if not marked and re.match(rb"(\0[^\0]){3}", self.data):
-            marked = "utf-16-be"
+        marked = next((code for mark, code in _MARKS.items() if re.match(mark, self.data)), None)
         if not marked and b"\0" in self.data:
             raise self.error("this is neither text nor an xlsx workbook; save it as CSV or xlsx.")
         if declared := re.match(rb"\s*<\?xml[^>]*encoding=.(?!(?i:utf))([\w-]+)", self.data):
@@ -135,10 +116,7 @@ class Document:
         except UnicodeDecodeError:
             if marked:
                 raise self.error(f"its {marked.upper()} text is damaged; save it again.") from None
-        self.notice(
-            "the text is not UTF-8, so it is read as Windows-1252; "
-            "if names look wrong, save it as UTF-8."
-        )
+        self.notice("this is read as Windows-1252; if names look wrong, save it as UTF-8.")
         # Byte by byte, since a UTF-8 file that an old editor has touched holds both.
         return self.data.decode("utf-8", errors="surrogateescape").translate(_WINDOWS)
 
@@ -148,12 +126,7 @@ class Document:
 
     def notice(self, message: str, *place: str) -> None:
         """Note a guess. It is told only if the reading succeeds."""
-        self.notices.append(f"{', '.join((self.name, *place))}: {message}")
-
-    def tell_notices(self) -> None:
-        """Warn of each guess, at the line that called the public reader."""
-        for message in self.notices:
-            notify(message)
+        self.notices.append(str(self.error(message, *place)))
 
     def check_size(self, terminals: int) -> None:
         """Refuse too many terminals, before the work of reading them."""
@@ -162,25 +135,12 @@ class Document:
         except InputError as error:
             raise self.error(str(error)) from None
 
-    def network(
-        self,
-        points: ArrayLike,
-        battery: ArrayLike | None = None,
-        source: int = 0,
-        names: Sequence[str] | None = None,
-    ) -> Network:
-        """The network that this file describes."""
-        if battery is None:
-            self.notice(f"there is no battery column, so batteries start at {DEFAULT_BATTERY:g} %.")
-        try:
-            network = Network(points, battery, source, names, crs=self.crs)
-            if self.source_terminal is None:
-                return network
-            # From the file's levels again, so that the former source keeps its own.
-            source = _terminal(network, self.source_terminal)
-            return Network(points, battery, source, names, crs=self.crs)
-        except InputError as error:
-            raise self.error(str(error)) from None
+    def spelled(self, column: int) -> str:
+        """A column as the text of `columns=` can name it."""
+        label = self.labels[column]
+        return (
+            label if label.isprintable() and not {*label} & {*',="\\'} else f"column {column + 1}"
+        )
 
 
 def shown(text: str) -> str:
@@ -188,20 +148,9 @@ def shown(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
 
 
-def _terminal(network: Network, choice: int | str) -> int:
-    """The number of a terminal. Text is a name if any terminal has it, and else a number."""
-    if not isinstance(choice, str):
-        return choice
-    numbers = [str(j) for j in range(len(network))]
-    matches = network.names.count(choice)
-    if matches == 1:
-        return network.names.index(choice)
-    if not matches and choice in numbers:
-        return int(choice)
-    raise InputError(
-        f"{matches or 'no'} terminals are named {shown(choice)}; give the source's name, such as "
-        f"{shown(network.names[-1])}, or its number from 0 to {numbers[-1]}."
-    )
+def more(items: Sized) -> str:
+    """For a message about the first of these: how many others there are."""
+    return f" (and {len(items) - 1} more)" if len(items) > 1 else ""
 
 
 def _content(source: Source) -> bytes:

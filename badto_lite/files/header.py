@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from . import headings, wkt
 from .cells import COMMENT, MAX_ROWS, Chosen, Grid, Row
-from .document import Document
+from .document import Document, more
 
 
 def header_and_terminals(
@@ -14,12 +14,10 @@ def header_and_terminals(
 ) -> tuple[Row | None, list[Row]]:
     """The header, if there is one, and the terminals' rows, of which there is at least one."""
     if len(grid.rows) >= MAX_ROWS:
-        raise document.error(
-            f"there are more than {MAX_ROWS - 1} rows, and the limit is {MAX_ROWS // 10} "
-            "terminals; split the site, or keep a sample of its terminals."
-        )
+        problem = f"there are over {MAX_ROWS - 1} rows, and the limit is {MAX_ROWS // 10} terminals"
+        raise document.error(f"{problem}; split the site, or keep a sample of its terminals.")
     header, rows = grid.header, _without_comments(grid.rows)
-    if not header:
+    if rows and not header:
         header, rows = _named_header(rows, chosen) or _other_header(document, grid, rows, chosen)
     if not rows:
         raise document.error("there are no terminals; give a row with x and y for each.")
@@ -32,12 +30,8 @@ def header_and_terminals(
         if len(row.cells) == width or grid.separator != " "  # blanks cut any sentence into cells
     ]
     if skipped:
-        others = f" (so are {len(skipped) - 1} more)" if skipped[1:] else ""
-        document.notice(
-            f"this looks like a terminal, but is skipped as a comment{others}; "
-            "to keep a name that starts with #, put ' before it.",
-            skipped[0].place,
-        )
+        problem = f"this looks like a terminal, but is skipped as a comment{more(skipped)}"
+        document.notice(f"{problem}; to keep it, put ' before its name.", skipped[0].place)
     _check_widths(document, grid, header, rows)
     return header, rows
 
@@ -80,24 +74,15 @@ def _other_header(
     width = _usual_width(rows)
 
     def is_terminal(row: Row) -> bool:
-        filled = sum(map(bool, row.cells))
+        is_numeric = row.numbers > sum(map(bool, row.cells)) / 2
         is_full = row.numbers > 0 and len(row.cells) == width
-        return (
-            row.numbers > filled / 2
-            or is_full
-            or row.fits(chosen)
-            or any(map(wkt.is_shape, row.cells))
-        )
+        return is_numeric or is_full or row.fits(chosen) or any(map(wkt.is_shape, row.cells))
 
     if len(rows) > 1 and rows[0].cells == [str(len(rows) - 1)] and width > 1:
         rows = rows[1:]  # the number of terminals
     start = next((i for i, row in enumerate(rows) if is_terminal(row)), None)
     if start is None:
-        if not rows:
-            return None, []
-        raise document.error(
-            "there are no coordinates in it; give two numbers, x and y, for each terminal."
-        )
+        raise document.error("there are no coordinates in it; give x and y for each terminal.")
     titles, rows = rows[:start], rows[start:]
     if titles and len(titles[-1].cells) >= width > 1:
         last = titles[-1]
@@ -130,10 +115,7 @@ def _check_widths(document: Document, grid: Grid, header: Row | None, rows: list
                 ",": "write decimals with a point, and put quotes round a name with a comma",
                 " ": "fill every cell, and put quotes round a name with a space",
             }.get(grid.separator, "give every column a heading")
-            column = min(len(row.cells), width) + 1
-            raise document.error(
-                f"the row has {len(row.cells)} cell{'s' * (len(row.cells) > 1)}, but "
-                f"{'the header has' if header else 'others have'} {width}; {remedy}.",
-                row.place,
-                f"column {column}",
-            )
+            usual = f"{'the header has' if header else 'others have'} {width}"
+            problem = f"the row has {len(row.cells)} cell{'s' * (len(row.cells) > 1)}, but {usual}"
+            place = row.place, f"column {min(len(row.cells), width) + 1}"
+            raise document.error(f"{problem}; {remedy}.", *place)

@@ -4,12 +4,16 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+AXES = ("x", "y", "lon", "lat")
+
 _WORDS = {
     "x": "x xcoord xpos coordx posx east easting eastings",
     "y": "y ycoord ypos coordy posy north northing northings",
     "lon": "lon long lng longitude",
     "lat": "lat latitude",
-    "battery": "battery batteries batt bat batterylevel batterycharge charge soc stateofcharge",
+    "battery": "battery batteries batt bat batterylevel batterycharge soc stateofcharge",
+    "drain": "drain drainrate drainperstep",
+    "charge": "charge chargerate chargingrate chargeperstep recharge rechargerate",
     "source": "source issource src",
     "name": "name names label",
     "id": "id no nr number index node terminal site station building place city sensor turbine",
@@ -23,7 +27,7 @@ _FILLERS = re.compile(
 _UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _AXES = {"lon": "longitude|long|lng|lon", "lat": "latitude|lat"}
 _SIDES = {"n", "s", "e", "w", "north", "south", "east", "west"}
-_THINGS = {*_WORDS["id"].split(), "point", "pt", "waypoint", "mote", "stop", "mast", "turb"}
+THINGS = {*_WORDS["id"].split(), "point", "pt", "waypoint", "mote", "stop", "mast", "turb"}
 
 
 def words(heading: str) -> list[str]:
@@ -44,15 +48,9 @@ def role(heading: str, prefix: str = "") -> str | None:
     telling = _telling(heading)
     if found := _ROLES.get("".join(telling).removeprefix(prefix)):
         return found
-    if len(telling) == 2 and telling[0] in _THINGS and telling[1] in ("battery", "soc"):
+    if len(telling) == 2 and telling[0] in THINGS and telling[1] in ("battery", "soc"):
         return "battery"
     return telling[-1] if len(telling) == 2 and telling[-1] in ("name", "id") else None
-
-
-def may_be_id(heading: str) -> bool:
-    """Whether a first column with this heading, such as "Point" or "moteid", tells rows apart."""
-    text = "".join(words(heading))
-    return text in _THINGS or text.endswith("id")
 
 
 def unit(heading: str) -> str:

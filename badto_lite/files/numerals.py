@@ -3,7 +3,12 @@
 import math
 import re
 from collections.abc import Iterable
+from decimal import Decimal
 from functools import lru_cache
+from numbers import Integral, Real
+from typing import Any
+
+import pandas as pd
 
 from . import angles
 from .document import Document, shown
@@ -11,6 +16,15 @@ from .document import Document, shown
 
 class Typed(str):
     """A cell that a workbook or a DataFrame holds as a number: its point is not in doubt."""
+
+
+def cell_text(value: Any) -> str:
+    """A stored value as a cell. A number keeps every digit."""
+    if pd.isna(value) is True:
+        return ""
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        return str(value).strip()
+    return Typed(value if isinstance(value, Integral) else repr(float(value)).removesuffix(".0"))
 
 
 def _pattern(mark: str, thousands: str) -> re.Pattern[str]:
@@ -40,6 +54,11 @@ def is_number(cell: str) -> bool:
     return bool(readings(cell)) or angles.is_marked(cell)
 
 
+def size(cell: str) -> float:
+    """The least that a number or an angle may be, without its sign; or 0 if it is neither."""
+    return min(map(abs, readings(cell).values()), default=abs(angles.degrees(cell) or 0))
+
+
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks that some cell shows beyond doubt."""
     return {mark for values in map(readings, cells) if len(values) == 1 for mark in values}
@@ -47,6 +66,8 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 
 def pair(cell: str) -> list[str]:
     """The two numbers in a cell such as "59.9, 10.7" or "(3 4)", or else nothing."""
+    if after_address := re.search(r"(?<=\s)\(-?\d+\.\d+, ?-?\d+\.\d+\)$", cell[-100:]):
+        cell = after_address[0]
     if len(cell) < 100 and not readings(cell):
         for gap in ";", ", ", ",", " ", "(?<=[NS]) ", " (?=[EW])":
             parts = [part.strip() for part in re.split(gap, cell.strip("()[] "))]

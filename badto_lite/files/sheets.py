@@ -6,7 +6,7 @@ import zipfile
 from collections.abc import Iterator
 from decimal import Decimal
 from itertools import islice
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 
 import pandas as pd
@@ -14,9 +14,7 @@ import pandas as pd
 from . import headings
 from .cells import COMMENT, MAX_ROWS, Grid, Row
 from .document import MAX_BYTES, Document, shown
-from .numerals import Typed
-
-_MAX_UNPACKED = 4 * MAX_BYTES
+from .numerals import Typed, cell_text
 
 
 def of_frame(frame: pd.DataFrame) -> Grid:
@@ -30,13 +28,10 @@ def of_frame(frame: pd.DataFrame) -> Grid:
         if headed and label not in labels:
             labels.append(label if headings.role(label) else "index")
             values = [[*row, name] for row, name in zip(values, frame.index, strict=True)]
-    rows = [
-        Row(f"row {label}", [cell_text(value) for value in row])
-        for label, row in zip(frame.index, values, strict=True)
-    ]
-    return Grid(
-        [row for row in rows if row.cells], header=Row("header", labels) if headed else None
-    )
+    places = (f"row {label}" for label in frame.index)
+    rows = [Row(at, list(map(cell_text, row))) for at, row in zip(places, values, strict=True)]
+    header = Row("header", labels) if headed else None
+    return Grid("table", [row for row in rows if row.cells], header=header)
 
 
 def of_workbook(document: Document, sheet: str | None) -> Grid:
@@ -50,12 +45,10 @@ def of_workbook(document: Document, sheet: str | None) -> Grid:
 
     best = max(sheets, key=promise)
     if others := [name for name in sheets if name != best and promise(name)[0]]:
-        document.notice(
-            f'the sheet {shown(best)} is read; for another, give sheet="{others[0]}".',
-        )
+        document.notice(f'the sheet {shown(best)} is read; for another, give sheet="{others[0]}".')
     if len(sheets) > 1 or sheet is not None:
         document.name += f", sheet {shown(best)}"
-    return Grid(sheets[best])
+    return Grid("xlsx", sheets[best])
 
 
 def _sheets(document: Document, wanted: str | None) -> dict[str, list[Row]]:
@@ -63,11 +56,10 @@ def _sheets(document: Document, wanted: str | None) -> dict[str, list[Row]]:
 
     plain = io.BytesIO()  # unpacked here, since openpyxl would keep to no limit
     with zipfile.ZipFile(plain, "w") as archive:
-        for name, content in document.unpacked(document.members, _MAX_UNPACKED).items():
+        for name, content in document.unpacked(document.members, 4 * MAX_BYTES).items():
             archive.writestr(zipfile.ZipInfo(name), content)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
+        with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
             book = openpyxl.load_workbook(plain, read_only=True, data_only=True)
             sheets = {
                 sheet.title: list(islice(_rows(sheet), MAX_ROWS))
@@ -75,9 +67,7 @@ def _sheets(document: Document, wanted: str | None) -> dict[str, list[Row]]:
                 if sheet.title == wanted or (wanted is None and sheet.sheet_state == "visible")
             }
     except Exception:  # openpyxl has no one error for a damaged file
-        raise document.error(
-            "this is not an xlsx workbook, or it is damaged; save it again as xlsx or CSV."
-        ) from None
+        raise document.error("this is no xlsx workbook, or it is damaged; save it again.") from None
     if not sheets:
         names = ", ".join(map(shown, book.sheetnames))
         raise document.error(f"there is no sheet {wanted!r}; choose from {names}.")
@@ -99,14 +89,3 @@ def _formatted(cell: Any) -> str:
         is_label = '"' in cell.number_format or "\\%" in cell.number_format  # as in 0" %"
         return Typed(f"{Decimal(text).scaleb(0 if is_label else 2):f}%")  # 45% is stored as 0.45
     return text
-
-
-def cell_text(value: Any) -> str:
-    """A stored value as a cell. A number keeps every digit."""
-    if pd.isna(value) is True:
-        return ""
-    if isinstance(value, Real | Decimal) and not isinstance(value, bool):
-        return Typed(
-            value if isinstance(value, Integral) else repr(float(value)).removesuffix(".0")
-        )
-    return str(value).strip()

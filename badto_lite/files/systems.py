@@ -1,7 +1,6 @@
 """Coordinate systems, as pyproj knows them. It is imported only for a file that needs it."""
 
 import re
-from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
 from typing import Any
@@ -11,50 +10,50 @@ import numpy as np
 from ..network import Floats
 
 WGS84 = "EPSG:4326"
+_SPELLINGS = {  # people's, and pyproj's
+    r"^(?:EPSG\W*)?(\d+)$": r"EPSG:\1",
+    r"^.*CRS:?(\d\d)$": r"OGC:CRS\1",
+    r"^(?:WGS\W*84\W*)?UTM\W*(?:ZONE\W*)?0?(\d\d?) ?([NS])\w*$": r"WGS 84 / UTM zone \1\2",
+}
 
 
 @lru_cache(maxsize=64)
 def named(text: str) -> Any:
     """The pyproj CRS of a code or a name, such as "3857", "WGS84" or "UTM 32N"; or else None."""
-    from pyproj import CRS
-    from pyproj.exceptions import CRSError
+    import pyproj
 
-    for spelling in _spellings(text):
-        with suppress(CRSError, UnicodeError):
-            return CRS(spelling)
-    return None
-
-
-def _spellings(text: str) -> Iterator[str]:
-    if code := re.fullmatch(r"(?i)(?:epsg\W*)?(\d+)", text):
-        yield f"EPSG:{code[1]}"
-    elif code := re.search(r"(?i)crs:?(\d\d)$", text):
-        yield f"OGC:CRS{code[1]}"
-    elif "\0" not in text and not re.search(r"\+(init|nadgrids|geoidgrids)", text):  # no files
-        yield text
-    if zone := re.fullmatch(r"(?i)(?:wgs\W*84\W*)?utm\W*(?:zone\W*)?0?(\d\d?) ?([NS])\w*", text):
-        yield f"WGS 84 / UTM zone {zone[1]}{zone[2].upper()}"
+    for pattern, spelling in _SPELLINGS.items():
+        text = re.sub(pattern, spelling, text[:5000], flags=re.IGNORECASE)
+    with suppress(pyproj.exceptions.CRSError, ValueError):
+        return pyproj.CRS(text)
 
 
 def to_degrees(system: Any, xy: Floats) -> Floats:
-    """Longitudes and latitudes, which are not finite where the system does not reach."""
-    from pyproj import Transformer
-    from pyproj.exceptions import ProjError
+    """Longitudes and latitudes, not finite where the system does not reach. Degrees are kept."""
+    import pyproj
 
-    try:
-        return np.column_stack(
-            Transformer.from_crs(system, WGS84, always_xy=True).transform(*xy.T.tolist())
-        )
-    except ProjError:  # such as a building's own grid
-        return np.full_like(xy, np.inf)
+    system = pyproj.CRS(system)
+    if "degree" in system.axis_info[0].unit_name.lower() and not system.prime_meridian.longitude:
+        return xy
+    with suppress(pyproj.exceptions.ProjError):
+        convert = pyproj.Transformer.from_crs(system, WGS84, always_xy=True).transform
+        return np.column_stack(convert(*xy.T.tolist()))
+    return np.full_like(xy, np.inf)
 
 
-def stretch(system: Any, xy: Floats) -> float:
-    """The most that a plane's lengths are out at these points, as a share; NaN if off the Earth."""
-    from pyproj import Geod
-
-    here, *steps = (to_degrees(system, xy + step) for step in [(0, 0), (1, 0), (0, 1)])
-    true = np.array([Geod(ellps="WGS84").inv(*here.T, *there.T)[2] for there in steps])
+def stretch(system: Any, xy: Floats) -> float | None:
+    """The share by which a plane's lengths are out here; None if it is no map of these points."""
+    if not system or not system.is_projected:
+        return None
+    here, *steps = places = [to_degrees(system, xy + step) for step in [(0, 0), (1, 0), (0, 1)]]
+    if not np.isfinite(places).all():
+        return None
+    if area := system.area_of_use:  # with a wide margin, as a country often keeps to one zone
+        beyond = (here[:, 0] - area.west + 15) % 360 - ((area.east - area.west) % 360 or 360)
+        if max(beyond) > 30 or max(abs(here[:, 1].clip(area.south, area.north) - here[:, 1])) > 5:
+            return None
+    measure = named(WGS84).get_geod().inv
+    true = np.array([measure(*here.T.tolist(), *there.T.tolist())[2] for there in steps])
     return float(abs(system.axis_info[0].unit_conversion_factor / true.clip(1e-9) - 1).max())
 
 

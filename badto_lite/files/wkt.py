@@ -3,30 +3,30 @@
 import re
 
 _SHAPE = re.compile(
-    r"(?:SRID=(\w+);)?(?:(?:MULTI)?(?:POINT|LINESTRING|POLYGON|CURVE|SURFACE)|GEOMETRYCOLLECTION"
+    r"(?:SRID=\w+;)?(?:(?:MULTI)?(?:POINT|LINESTRING|POLYGON|CURVE|SURFACE)|GEOMETRYCOLLECTION"
     r"|CIRCULARSTRING|COMPOUNDCURVE|CURVEPOLYGON) ?Z?M? ?(?:\(|EMPTY)",
     re.IGNORECASE,
 )
 _POINTS = re.compile(r"POINT ?Z?M? ?\(((?:[^()]|\([^()]*\))*)\)", re.IGNORECASE)
+_START = r"\s*[-+.\d][-+.\deE]*\s+[-+.\d]"
 _OTHER = r"(LINESTRING|POLYGON|CIRCULARSTRING) ?Z?M? ?"
 
 
 def is_shape(cell: str) -> bool:
     """Whether the cell opens as a shape does. "Point (north)" is only a name."""
     match = _SHAPE.match(cell)
-    return bool(match and (cell[:5] != "Point" or re.match(r"[-\d. ]+\d", cell[match.end() :])))
+    return bool(match and (cell[:5] != "Point" or re.match(_START, cell[match.end() :])))
 
 
 def system(cell: str) -> str:
     """The code of the coordinate system that PostGIS puts before a shape, if it is there."""
-    match = _SHAPE.match(cell)
-    return (match and match[1]) or ""
+    return "".join(re.findall(r"(?i)^SRID=0*(\w*);", cell))
 
 
 def points(cell: str) -> list[list[str]]:
     """The first two coordinates of each point. One that is missing is empty."""
     found = (point for group in _POINTS.findall(cell) for point in group.split(","))
-    return [[*point.strip("() ").split(), "", ""][:2] for point in found]
+    return [[*point.strip("() ").split(), "", ""][:2] for point in found if point.strip()]
 
 
 def others(cell: str) -> int:

@@ -1,82 +1,93 @@
-"""Coordinate systems, zones and units. The terminals of a site must share one of each."""
+"""The coordinate system, zone and unit that a table names. A site's terminals share one of each."""
 
 import re
 
 import numpy as np
 
-from ..network import Floats
-from . import headings
+from . import headings, numerals, systems
 from .document import shown
 from .table import Table
 
-MERCATOR = ("3857", "3785", "900913", "102100")
-_ZONE = re.compile(r"0?([1-9]|[1-5]\d|60) ?([C-HJ-NP-X]?)")  # a UTM zone, and any band
+_BANDS = "CDEFGHJKLMNPQRSTUVWX"  # of latitude: 8° each, from 80° S
+_ZONE = re.compile(rf"0?([1-9]|[1-5]\d|60) ?([{_BANDS}]?)")
+_CODE = re.compile(r"EPSG[\W_]*\d{4,6}|UTM[\W_]*(ZONE[\W_]*)?\d\d? ?[NS]\b", re.IGNORECASE)
 
 
-def code(table: Table) -> str:
-    """The EPSG code that the shapes or a column give, or nothing."""
-    codes = table.systems
-    for column, heading in enumerate(table.header.cells):
-        if not any(codes) and {"epsg", "srid", "crs"} & set(headings.words(heading)):
-            cells = (re.sub(r"(?i)^epsg:* ?", "", row[column]) for row in table.rows)
-            codes = [
-                cell for cell in cells if re.match(r"(?i)\d{4,6}$|utm|wgs|etrs|nad|osgb", cell)
-            ]
-    different = list(dict.fromkeys(filter(None, codes)))
-    if different[1:] and "lon" not in table.roles:
-        _mixed(table, "different SRIDs", different)
-    return different[0] if different and re.fullmatch(r"(?i)(crs)?\d\d+", different[0]) else ""
+def system_name(table: Table) -> str:
+    """The system that the shapes, a column, the title or a heading names, if any does."""
+    if "x" not in table.roles:
+        return ""
+    names = [row.system for row in table.rows if row.system]
+    if names and table.grid.is_map:
+        names = [row.system or systems.WGS84 for row in table.rows]
+    for column in sorted({*range(len(table.header.cells))} - {*table.roles.values()}):
+        words, cells = set(headings.words(table.header[column])), [r[column] for r in table.rows]
+        if not names and words & {"epsg", "srid", "crs", "srs"}:
+            names = [c for c in [*dict.fromkeys(cells)][:5] if c.isdigit() or systems.named(c)]
+        if not names and words & {"zone", "utm", "utmzone"} and _is_utm(table):
+            names = [zone for zone in [_zone(table, 0, cells[0])] if zone[-1:].isalpha()]
+    kinds = {}
+    for name in list(dict.fromkeys(names))[:5]:
+        system = systems.named(name)
+        kinds[name if not system else "degrees" if system.is_geographic else system.name] = name
+    _refuse_mixed(table, "SRIDs", list(kinds.values()))
+    if names:
+        return names[0]
+    heading = table.heading("x").upper()
+    top = [heading, *(cell for r in table.grid.rows[:20] if r.numbers < 2 for cell in r.cells)]
+    if found := _CODE.search(" ".join(top)):
+        return found[0].replace("_", " ")
+    for letters, year in re.findall(r"([A-W][A-Z]+)[ _-]?(\d{2,})", heading)[:2]:  # X_WGS84
+        system = systems.named(name := letters + year.replace("1984", "84"))
+        if system and name in system.name.upper().replace(" ", ""):  # pyproj takes near misses
+            return str(name)
+    return ""
 
 
-def is_geographic(system: str, is_large: bool) -> bool:
-    """Whether a system counts in degrees. Most of EPSG's 4000s do, and some newer ones."""
-    if system == "4326" or not system.isdigit():  # CRS84 and its kin
-        return True
-    return not is_large and (4000 <= int(system) < 5000 or system in ("6318", "6668", "7844"))
+def _is_utm(table: Table) -> bool:
+    return all(100_000 < numerals.size(cell) < 900_000 for cell in table.cells["x"])
 
 
-def check_zones(table: Table, xy: Floats) -> None:
+def _zone(table: Table, j: int, cell: str) -> str:
+    """A row's "32U" as "UTM 32N". The northing shows whether an S is a band, or the south."""
+    if not (zone := _ZONE.fullmatch(cell.upper())):
+        return ""
+    band, north = zone[2], numerals.size(table.cells["y"][j])
+    latitude = (north - 10_000_000 * (band < "N")) / 111_000
+    if band and abs(8 * _BANDS.index(band) - 76 - latitude) < 4.5:
+        return f"UTM {zone[1]}{'S' if band < 'N' else 'N'}"
+    return f"UTM {zone[1]}{band if band in 'NS' else ''}"
+
+
+def check(table: Table) -> None:
     """Refuse a plane that a column shows to be several."""
-    is_utm = bool(((xy[:, 0] > 100_000) & (xy[:, 0] < 900_000)).all())
-    for column in range(max(len(row.cells) for row in table.rows)):
-        cells = list(dict.fromkeys(row[column] for row in table.rows if row[column]))
+    is_utm = _is_utm(table)
+    for column in range(len(table.document.labels)):
+        cells = [row[column] for row in table.rows]
         words = set(headings.words(table.header[column]))
-        is_taken = column in table.roles.values() and bool(words or not is_utm)
-        if len(cells) < 2 or is_taken or column in (table.roles["x"], table.roles["y"]):
+        if column in table.roles.values() and (words or not is_utm):
             continue
         if words & {"unit", "units"} and words <= {"unit", "units", "xy", "coordinate"}:
             # "m" and "metres" are one unit, and so are "km" and "kilometres".
-            units = {re.sub("(?i)(ilom|m)et.*", "m", c).lower().replace("ee", "") for c in cells}
-            if len(units) > 1 and all(map(headings.is_length, cells)):
-                _mixed(table, "different units", cells)
+            units = {re.sub("ilo|ee|et(er|re)s?", "", cell.lower()): cell for cell in cells}
+            _refuse_mixed(table, "units", list(filter(headings.is_length, units.values())))
         elif words & {"hemisphere", "hemi", "ns"}:
-            if {"N", "S"} <= {cell[0].upper() for cell in cells}:
-                _mixed(table, "different hemispheres", cells)
+            sides = {cell[:1].upper(): cell for cell in cells}
+            _refuse_mixed(table, "hemispheres", [sides[s] for s in "NS" if s in sides])
         elif is_utm and (words & {"zone", "utmzone", "utm"} or not words):
-            _check_utm(table, cells, words, np.ptp(xy, axis=0))
+            found = {zone: c for j, c in enumerate(cells) if (zone := _zone(table, j, c))}
+            # "Zone" may be only a part of the site. Eastings jump at the edge of a UTM zone.
+            has_bands = all(zone[-1].isalpha() for zone in found)
+            is_wide = np.ptp(table.points, axis=0).max() > 50_000
+            if words or has_bands:
+                is_sure = has_bands or is_wide or "utm" in "".join(words)
+                _refuse_mixed(table, "UTM zones", list(found.values()), is_sure)
 
 
-def _check_utm(table: Table, cells: list[str], words: set[str], span: Floats) -> None:
-    zones = [match for cell in cells if (match := _ZONE.fullmatch(cell.upper()))]
-    bands = {zone[2] for zone in zones}
-    if len(zones) < (2 if words else len(cells)):
-        return
-    if not words and ("" in bands or ord(max(bands)) - ord(min(bands)) > 2):
-        return  # with no heading, only neighbouring bands tell zones from names
-    # Bands C to M lie south of the equator, but 36S may also mean "south".
-    south = [zone[2] == "S" if bands <= {"N", "S"} else "" < zone[2] < "N" for zone in zones]
-    frames = {(zone[1], side): zone[0] for zone, side in zip(zones, south, strict=True)}
-    if len(frames) > 1:
-        # "Zone" may be only a part of the site. Eastings jump at the edge of a UTM zone.
-        is_sure = (
-            "utm" in "".join(words) or (bool(words) and "" not in bands) or span.max() > 50_000
-        )
-        _mixed(table, "different UTM zones", list(frames.values()), is_sure)
-
-
-def _mixed(table: Table, what: str, cells: list[str], is_sure: bool = True) -> None:
-    problem = f"{what}, {shown(cells[0])} and {shown(cells[1])}"
-    remedy = "convert them all to one, or give longitude and latitude"
-    if is_sure and not isinstance(table.chosen, list):
-        raise table.document.error(f"its terminals are given in {problem}; {remedy}.")
-    table.document.notice(f"all are read on one plane; if they are in {problem}, {remedy}.")
+def _refuse_mixed(table: Table, what: str, cells: list[str], is_sure: bool = True) -> None:
+    if len(cells) > 1:
+        problem = f"different {what}, {shown(cells[0])} and {shown(cells[1])}"
+        remedy = "convert them all to one, or give longitude and latitude"
+        if is_sure and not isinstance(table.chosen, list):
+            raise table.document.error(f"its terminals are given in {problem}; {remedy}.")
+        table.notice(f"all are read on one plane; if they are in {problem}, {remedy}.")
