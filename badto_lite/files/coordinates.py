@@ -152,7 +152,8 @@ def _doubt_the_plane(table: Table, xy: Floats) -> None:
             f"x and y are read as a plane, but {'may be' if table.is_settled else 'look like'} "
             f"degrees, which would distort the lengths; if they are, give {give}."
         )
-    if table.header.cells or table.chosen or table.cells.keys() & {"battery", "source"} != {"battery"}:
+    is_guess = not table.header.cells and not table.chosen
+    if not is_guess or "battery" not in table.cells or "source" in table.cells:
         return
     # Batteries show themselves: by a per cent sign, a source that is fullest, or a tiny site.
     levels = table.numbers("battery")

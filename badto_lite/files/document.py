@@ -57,12 +57,8 @@ class Document:
             remedy = f"check its name and folder (the current folder is {Path.cwd()})"
             raise document.error(f"there is no such file; {remedy}.") from None
         except (OSError, ValueError) as error:
-            why = (
-                "it is a folder" if os.path.isdir(name) else getattr(error, "strerror", 0) or error
-            )
-            raise document.error(
-                f"cannot be read ({why}); name a file that you can open."
-            ) from None
+            why = "it is a folder" if os.path.isdir(name) else getattr(error, "strerror", error)
+            raise document.error(f"cannot be read ({why}); name a file that opens.") from None
         document._check_bytes(len(document.data), MAX_BYTES, "the file is")
         return document
 
@@ -138,9 +134,8 @@ class Document:
     def spelled(self, column: int) -> str:
         """A column as the text of `columns=` can name it."""
         label = self.labels[column]
-        return (
-            label if label.isprintable() and not {*label} & {*',="\\'} else f"column {column + 1}"
-        )
+        is_plain = label.isprintable() and not re.search(r'[,="\\]', label)
+        return label if is_plain else f"column {column + 1}"
 
 
 def shown(text: str) -> str:

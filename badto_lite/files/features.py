@@ -27,9 +27,8 @@ _KINDS = re.compile(r"Feature|(Multi)?(Point|LineString|Polygon)|GeometryCollect
 
 def is_xml(document: Document) -> bool:
     """Whether the text opens and closes with tags. A table's title may be "<draft>"."""
-    return bool(
-        re.match(r"(?s)\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(kml|gpx)\b|\w.*>\s*$)", document.text)
-    )
+    opening = r"<(\?xml|!--|!DOCTYPE|(\w+:)?(kml|gpx)\b|\w.*>$)"
+    return bool(re.match(opening, document.text.strip(), re.DOTALL))
 
 
 def is_json(document: Document) -> bool:
@@ -53,7 +52,7 @@ def of_kmz(document: Document) -> Grid:
         for link in root.iter("NetworkLink"):
             target = unquote(link.findtext(".//href", "").strip()).replace("\\", "/")
             paths = {normpath(join(folder, target)) for folder in (dirname(name), "")}
-            names += sorted(paths & contents.keys() - {*names})
+            names += [path for path in sorted(paths) if path in contents and path not in names]
             links_out |= paths.isdisjoint(contents)
         if name == names[-1] and all(r.find(".//Placemark") is None for r in roots.values()):
             names += [other for other in contents if other not in names]
@@ -109,11 +108,9 @@ def _root(document: Document) -> Element:
         remedy = "in a text editor, write out their text and delete the DOCTYPE"
         raise document.error(f"its XML declares entities, which are never expanded; {remedy}.")
 
-    sound = r"<!\[CDATA\[.*?(?:\]\]>|\Z)|&(?:#x?\w+|amp|lt|gt|quot|apos);"
+    ampersand = r"(?s)(<!\[CDATA\[.*?(?:\]\]>|\Z)|&(?:#\w+|amp|lt|gt|quot|apos);)|&(?:\w+;)?"
     text = re.sub(r"[\0-\x08\v\f\x0e-\x1f]", " ", document.text).lstrip()
-    text = re.sub(
-        rf"(?s)({sound})|&(?:\w+;)?", lambda m: m[1] or html.escape(html.unescape(m[0])), text
-    )
+    text = re.sub(ampersand, lambda found: found[1] or html.escape(html.unescape(found[0])), text)
     builder, parser = TreeBuilder(), expat.ParserCreate()
     parser.StartElementHandler = lambda tag, given: builder.start(tag.rpartition(":")[2], given)
     parser.EndElementHandler = lambda tag: builder.end(tag.rpartition(":")[2])

@@ -217,9 +217,8 @@ def _guess(table: Table) -> Roles:
     is_apart = any(numeric[0] < c < numeric[1] for c in text)  # no name stands between x and y
     counts = any(_whole(lead) == list(range(start, start + len(rows))) for start in (0, 1))
     per_cent = any("%" in cell for cell in last)  # so the last column is no coordinate
-    if (counts or (is_apart and len({*_whole(lead)}) == len(rows))) and len(numeric) >= (
-        4 if per_cent else 3
-    ):
+    is_id = counts or (is_apart and len({*_whole(lead)}) == len(rows))
+    if is_id and len(numeric) >= (4 if per_cent else 3):
         roles["id"] = numeric.pop(0)
     elif is_apart:
         numeric = [c for c in cells if c >= numeric[0]][:3]
@@ -243,6 +242,4 @@ def tell_guess(table: Table) -> None:
     if other or roles.keys() & {"name", "id", "source"}:
         order = ", ".join(sorted(roles, key=roles.__getitem__))
         remedy = f"give {table.advice(other)}" if other else "add a header"
-        table.notice(
-            f"with no header, the columns are read as {order}; if that is wrong, {remedy}."
-        )
+        table.notice(f"with no header, it is read as {order}; if that is wrong, {remedy}.")

@@ -81,10 +81,8 @@ def _grid(document: Document, form: str, header: list[str], lines: Lines) -> Gri
     for place, words in lines:
         if len(words) != len(header):
             raise document.error(f"there are {len(words)} values; give {' '.join(header)}.", place)
-        xy = [
-            plain_number(document, words[c], place, f"column {c + 1}")
-            for c in range(len(words))[-2:]
-        ]
+        last = range(len(words) - 2, len(words))
+        xy = [plain_number(document, words[c], place, f"column {c + 1}") for c in last]
         if "lat" in header:  # GEO writes 16 degrees and 47 minutes as 16.47
             if abs(xy[0]) > 90 or abs(xy[1]) > 360:
                 raise document.error("this is not on Earth; give latitude, then longitude.", place)

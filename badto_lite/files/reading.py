@@ -40,9 +40,8 @@ class Reading:
 
     def _repr_html_(self) -> str:
         left = 'style="text-align: left; vertical-align: top; padding: 2px 8px"'
-        rows = (
-            f"<tr><th {left}>{k}</th><td {left}>{escape(v)}</td></tr>" for k, v in self._lines()
-        )
+        row = f"<tr><th {left}>{{}}</th><td {left}>{{}}</td></tr>"
+        rows = (row.format(title, escape(text)) for title, text in self._lines())
         # Without these classes, a notebook would set the text between two $ signs as a formula.
         return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
 
@@ -54,9 +53,8 @@ def account(table: Table) -> Reading:
     kept, left_out = {row.place for row in [table.header, *table.rows]}, {}
     for row in (row for row in table.grid.rows if row.place not in kept):
         shape = "a line or a polygon" if any(map(wkt.others, row.cells)) else "no coordinates"
-        left_out[row.place] = (
-            "a comment" if row.comment else shape if table.has_shapes else "a title"
-        )
+        reason = shape if table.has_shapes else "a title"
+        left_out[row.place] = "a comment" if row.comment else reason
     taken = {role: labels[column] for role, column in roles.items()}
     others = tuple(label for label in labels if label not in taken.values())
     about = table.document.name, table.grid.format, len(table.rows), table.system

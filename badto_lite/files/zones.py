@@ -23,7 +23,8 @@ def system_name(table: Table) -> str:
     for column in sorted({*range(len(table.header.cells))} - {*table.roles.values()}):
         words, cells = set(headings.words(table.header[column])), [r[column] for r in table.rows]
         if not names and words & {"epsg", "srid", "crs", "srs"}:
-            names = [c for c in [*dict.fromkeys(cells)][:5] if c.isdigit() or systems.named(c)]
+            some = list(dict.fromkeys(cells))[:5]
+            names = [cell for cell in some if re.search(r"\d\d", cell) or systems.named(cell)]
         if not names and words & {"zone", "utm", "utmzone"} and _is_utm(table):
             names = [zone for zone in [_zone(table, 0, cells[0])] if zone[-1:].isalpha()]
     kinds = {}
