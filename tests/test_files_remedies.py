@@ -307,9 +307,9 @@ def test_a_remedy_for_an_option(file, wrong, words, right):
 def others(tmp_path):
     """The messages about what is no layout's file, each with its remedy carried out."""
     (tmp_path / "site.csv").write_text(CSV, encoding="utf-8")
-    (tmp_path / "run.json").write_text('{"format": "badto-run"}', encoding="utf-8")
+    bl.save(run := bl.simulate(PLANE, steps=1), tmp_path / "run.json")
     messages = [said(tmp_path / name) for name in ("sight.csv", ".", "run.json")]
-    assert bl.load(tmp_path / "site.csv") == PLANE and "bl.load_run" in messages[-1]
+    assert bl.load(tmp_path / "site.csv") == PLANE and bl.load_run(tmp_path / "run.json") == run
     with pytest.raises(bl.InputError) as error:
         bl.load([(0, 0), (30, 40)])
     assert bl.Network([(0, 0), (30, 40)]) == BARE
