@@ -1,13 +1,14 @@
-"""Lay out the README, the manual, the lessons and the API as sources for Sphinx."""
+"""Lay out the README, the manual, the lessons, the problems and the API as sources for Sphinx."""
 
 import posixpath
 import re
 from pathlib import Path
 from types import ModuleType
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
 
 import badto_lite as bl
 from badto_lite import widgets
+from badto_lite.exercises import bank, bank_notebooks
 from teach import MASTERS
 from teach.colab import as_text, self_installing
 from teach.links import Remote
@@ -16,6 +17,7 @@ from teach.publish import holds_answers
 from .frames import as_html
 from .launch import Launcher
 from .lesson import as_page
+from .problems import FOLDER, as_pages
 
 MODULES = bl, bl.formulation, bl.plots, widgets
 _LINK = re.compile(r"(!?)\[([^\[\]\n]*)\]\(([^\s():#]+)(#[^\s()]*)?\)")
@@ -29,7 +31,13 @@ def write_sources(root: Path, sources: Path, remote: Remote | None, strict: bool
     found = [*sorted(root.glob("docs/**/*.md")), *root.glob("data/README.md")]
     manual = [path.relative_to(root).as_posix() for path in found]
     manual.sort(key=lambda name: readme.rfind(f"]({name}") % (len(readme) + 1))  # unlisted: last
-    site = _Sources(root, sources, {"README.md", *lessons, *manual})
+    problems = bank() if (root / FOLDER).is_dir() else []
+    notebooks = bank_notebooks() if problems else {}
+    pages = {name: name for name in [*lessons, *manual]} | {"README.md": "index.md"}
+    pages |= {
+        f"notebooks/{name}": f"notebooks/{name.removesuffix('ipynb')}md" for name in notebooks
+    }
+    site = _Sources(root, sources, pages)
     (sources / "_extra").mkdir(parents=True)
     launcher = Launcher(root, remote)
 
@@ -40,9 +48,12 @@ def write_sources(root: Path, sources: Path, remote: Remote | None, strict: bool
             if cell.cell_type == "markdown":
                 cell.source = site.linked(name, cell.source)
         site.write(name, as_text(notebook))
+    for name, content in (as_pages(problems, launcher) if problems else {}).items():
+        site.write(name, content)
+    for name in [*(Path(lesson).name for lesson in lessons), *notebooks]:
         if remote:
-            download = self_installing(root / name, remote)
-            site.write(f"_extra/{name}", as_text(launcher.on_its_own(Path(name).name, download)))
+            download = self_installing(root / "notebooks" / name, remote, notebooks.get(name))
+            site.write(f"_extra/notebooks/{name}", as_text(launcher.on_its_own(name, download)))
     for name in manual:
         site.write(name, site.linked(name, (root / name).read_text(encoding="utf-8")))
     reference = [f"reference/{module.__name__}.rst" for module in MODULES]
@@ -50,7 +61,9 @@ def write_sources(root: Path, sources: Path, remote: Remote | None, strict: bool
         site.write(name, _reference(module))
 
     front = site.linked("README.md", _front_page(readme, lessons, launcher))
-    for caption, names in {"Lessons": lessons, "Manual": manual, "Reference": reference}.items():
+    practice = [f"{FOLDER}/index.md"] if problems else []
+    contents = {"Lessons": lessons, "Practice": practice, "Manual": manual, "Reference": reference}
+    for caption, names in contents.items():
         front += "\n".join(["\n```{toctree}", ":hidden:", f":caption: {caption}", *names, "```\n"])
     site.write("index.md", front)
 
@@ -89,7 +102,8 @@ def _reference(module: ModuleType) -> str:
 
 
 class _Sources:
-    def __init__(self, root: Path, folder: Path, pages: set[str]) -> None:
+    def __init__(self, root: Path, folder: Path, pages: dict[str, str]) -> None:
+        """`pages` gives the source that stands for each file of the course that has a page."""
         self.root, self.folder, self.pages = root, folder, pages
 
     def write(self, name: str, content: str | bytes) -> None:
@@ -101,9 +115,10 @@ class _Sources:
 
         def link(found: re.Match[str]) -> str:
             name = self._target(page, found[3])
-            if name == "README.md":
-                return f"[{found[2]}]({found[3].replace('README', 'index')}{found[4] or ''})"
-            if name in self.pages or self._bring(name):
+            if name in self.pages:
+                path = posixpath.relpath(f"/{self.pages[name]}", f"/{posixpath.dirname(page)}")
+                return f"[{found[2]}]({quote(path)}{found[4] or ''})"
+            if self._bring(name):
                 return found[0]
             private = name.startswith(MASTERS) or (self.root / name).exists()
             return found[2] if private else found[0]  # Sphinx reports what is simply missing

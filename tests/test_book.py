@@ -13,6 +13,7 @@ from urllib.parse import unquote, urlsplit
 
 import ipywidgets as w
 import nbformat
+import numpy as np
 import pytest
 from bs4 import BeautifulSoup
 from IPython.core.interactiveshell import InteractiveShell
@@ -22,6 +23,7 @@ from published import ADDRESS, students_copy
 
 import badto_lite as bl
 from badto_lite import widgets
+from badto_lite.exercises import load_problem
 from badto_lite.widgets.panel import Panel
 from book import frames
 from book.build import place
@@ -253,6 +255,27 @@ def test_a_lesson_is_light_and_has_its_buttons_and_its_help_folded(site, pages, 
 
 
 @full
+def test_every_problem_is_listed_with_its_buttons_and_has_a_page(site, pages):
+    folder = site / "notebooks/problems"
+    rows = pages[folder / "index.html"].select("article tr:has(.book-buttons)")
+    listed = {row.a["href"].removesuffix(".html"): row for row in rows}
+    assert sorted(listed) == sorted(p.stem for p in ROOT.glob("notebooks/problems/[!_]*.py"))
+    for name, row in listed.items():
+        problem, page = load_problem(name), pages[folder / f"{name}.html"]
+        assert problem.technique in row.text
+        assert row.find_parent("section")["id"] == f"difficulty-{problem.difficulty}-of-5"
+        colab, binder, download = (a["href"] for a in row.select(".book-buttons a"))
+        assert (site.parents[1] / "class" / colab.partition("/blob/main/")[2]).is_file()
+        assert unquote(binder).endswith(f"badto-course/problems/{name}.ipynb")
+        cells = nbformat.read(folder / download, as_version=4).cells
+        assert "%pip install" in cells[0].source and problem.title in cells[1].source
+        assert "cp.Problem(" in page.select("article details:not([open])")[-1].text
+        data = {"np": np}
+        exec(page.select_one("#the-data pre").text, data)
+        np.testing.assert_equal({key: data[key] for key in problem.example}, problem.example)
+
+
+@full
 def test_no_master_or_hidden_test_is_in_the_book(site, pages):
     if not (ROOT / MASTERS).exists():
         pytest.skip("this copy has no masters")
@@ -313,7 +336,7 @@ def visit(browser, site):
 def test_the_front_page_plays_lists_the_lessons_and_searches(visit):
     page = visit("index.html")
     page.wait_for_function("document.querySelector('.book-widget input').valueAsNumber > 1")
-    listed = page.locator(".bd-links a[href^='notebooks/']").all()
+    listed = page.locator(".bd-links a[href^='notebooks/']:not([href*='/problems/'])").all()
     assert [a.get_attribute("href") for a in listed] == [f"notebooks/{n}.html" for n in LESSONS]
     visit("search.html?q=McCormick").locator("#search-results a[href*='05_']").first.wait_for()
     assert "Parameters" in visit("reference/badto_lite.html").locator("article").inner_text()
