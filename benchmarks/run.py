@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-NAMES = ["geometry", "engines", "sites", "policy", "schedule", "notebooks", "widgets", "grading"]
+NAMES = sorted({path.stem for path in Path(__file__).parent.glob("*.py")} - {"harness", "run"})
 
 
 def main(names: list[str]) -> int:

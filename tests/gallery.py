@@ -3,6 +3,7 @@
 import nbformat
 
 SETUP = """
+import cvxpy as cp
 import badto_lite as bl
 from badto_lite import formulation as F, widgets
 network = bl.example("paper_like")
@@ -34,6 +35,7 @@ ARGUMENTS = {
     "price_explorer": "yard, 5",
     "column_explorer": "bl.example('campus'), [50, 55], bl.Settings(budget=1.3)",
     "depot_picker": "bl.example('campus'), {'Lab': 500, 'Farm': 300, 'Dorm': 400}",
+    "conflict_explorer": "[(x := cp.Variable(2, name='x')) >= 2, sum(x) <= 3], [5, 5]",
 }
 
 

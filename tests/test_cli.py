@@ -186,7 +186,7 @@ def test_ctrl_c_is_quiet(badto, monkeypatch):
     def interrupt(*arguments, **options):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(cli.run, "simulate", interrupt)
+    monkeypatch.setattr(bl.World, "update", interrupt)
     result = badto("run site.csv")
     assert (result.status, result.out, result.err) == (130, "", "")
 
@@ -232,3 +232,45 @@ def test_lab_passes_unknown_options_on(badto, monkeypatch, line, folder, passed_
     monkeypatch.setattr("badto_lite.cli.lab.launch", lab.launch)
     assert badto(f"lab {line}").status == 7
     assert calls == [(folder, passed_on.split())]
+
+
+@pytest.mark.parametrize("name", ["paper", "keep_first", "serve_weakest"])
+def test_noise_seed_and_policy_reach_the_run(badto, name):
+    result = badto(f"run --steps 4 --noise 3 --seed 8 --policy {name} --save run.json")
+    policy, world = getattr(bl.policies, name), bl.World(noise=3, seed=8)
+    expected = bl.simulate(bl.example(), steps=4, world=world, policy=policy)
+    assert bl.load_run("run.json").plans == expected.plans and "noise 3, seed 8" in result.out
+
+
+def test_a_drawn_seed_is_printed_so_that_the_run_can_be_repeated(badto):
+    first = badto("run --steps 3 --noise 5 --compare").out
+    assert (
+        badto("run --steps 3 --noise 5 --compare --seed", first.split("seed ")[1].split()[0]).out
+        == first
+    )
+
+
+def test_robots_and_a_budget_in_metres(badto):
+    Path("line.csv").write_text("name,x,y,battery\nHub,0,0,100\nNear,30,0,10\nFar,90,0,10\n")
+    result = badto("run line.csv --steps 2 --robots 4 --span 12")
+    assert "Robots: at most 3 in use. Travel: 45." in result.out
+    assert "reach terminal 'Far'" in result.err and "at least 8 robots" in result.err
+    assert '--units "network"' in badto("run line.csv --steps 1 --budget 50").err
+    assert "Covered: 2.0 of 3" in badto("run line.csv --steps 1 --budget 50 --units network").out
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("--robots 4", "both --robots and --span"),
+        ("--robots 4 --span 1 --budget 2", "drop --budget"),
+        ("--seed 1", "add --noise"),
+        ("--policy paper --schedule", "drop --policy"),
+        ("--compare --save run.json", "one run"),
+        ("--save run.txt", "end its name in .json"),
+        ("--steps 1000000000", "from 1 to 100000"),
+    ],
+)
+def test_options_that_do_not_go_together_are_refused(badto, line, message):
+    result = badto(f"run {line}")
+    assert result.status == 2 and message in result.err

@@ -142,7 +142,7 @@ def test_following_a_run_builds_its_trees_whatever_happens():
         bl.simulate(FIELD, steps=6, policy=bl.policies.follow(run))
 
 
-SQUARE = bl.Network([(0, 0), (1, 0), (1, 1), (0, 1)], names="hub b c d".split())
+SQUARE = bl.Network([(0, 0), (1, 0), (1, 1), (0, 1)], names=["hub", "b", "c", "d"])
 LINKS = {pair: bl.FST.between(SQUARE, *pair) for pair in combinations(range(4), 2)}
 
 
@@ -430,3 +430,16 @@ def test_paired_intervals_agree_with_scipys_t_test():
     assert bl.paired(table).loc["same"].tolist() == [0, 0, 0, 3, 0, 0]
     with pytest.raises(bl.InputError, match="cannot be paired"):
         bl.paired(table[1:])
+
+
+def test_the_charts_draw_the_intervals_and_the_percentiles():
+    table = noisy_study()
+    drawn = [line.get_xdata() for line in bl.plots.differences(table).lines if line.get_gid()]
+    np.testing.assert_allclose(drawn, bl.paired(table)[["low", "high"]])
+    runs = [bl.simulate(SEESAW, steps=3, world=bl.World(drain=k), policy=left) for k in range(5)]
+    ax = bl.plots.fan(runs)
+    assert ax.lines[0].get_ydata().tolist() == [20, 25, 23]
+    inner = ax.collections[1].get_paths()[0].vertices
+    assert set(inner[inner[:, 0] == 3, 1]) == {21, 25}
+    with pytest.raises(bl.InputError, match="same number of steps"):
+        bl.plots.fan({"ragged": [runs[0], runs[0].resume(1, policy=None)]})

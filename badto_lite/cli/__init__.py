@@ -15,29 +15,9 @@ __all__ = ["main"]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the `badto` command.
+    """Run the `badto` command on `argv`, or on the words of the command line.
 
-    Parameters
-    ----------
-    argv : sequence of str, optional
-        The words after `badto`; by default, those of the command line.
-
-    Returns
-    -------
-    int
-        The exit status: 0, or 2 after an error, 130 after Ctrl-C and 141 if the pipe was closed.
-
-    Raises
-    ------
-    SystemExit
-        After `--help` or `--version`.
-
-    Examples
-    --------
-    >>> from badto_lite.cli import main
-    >>> main(["run", "--example", "triangle", "--steps", "1"])  # doctest: +ELLIPSIS
-    3 terminals, ...
-    0
+    Returns the exit status: 0, or 2 after an error, 130 after Ctrl-C and 141 if a pipe was closed.
     """
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -79,5 +59,6 @@ def _show_notice(message: Warning | str, *where: Any, **more: Any) -> None:
 
 def _say(kind: str, message: object) -> None:
     """Print one of the library's messages, with its keyword arguments spelt as options."""
-    text = re.sub(r'(?<= )(columns|sheet|engine|pool|overlap)=(?=")', r"--\1 ", str(message))
+    options = r'(?<= )(columns|sheet|engine|pool|overlap|units)=(?=")'
+    text = re.sub(options, r"--\1 ", str(message))
     print(f"{kind}: {text.replace(' problem=1', ' --problem 1')}", file=sys.stderr)

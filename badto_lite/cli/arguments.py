@@ -8,10 +8,10 @@ from typing import NoReturn
 from ..engines import ENGINES, TIME_LIMIT
 from ..errors import InputError
 from ..geometry import KINDS
-from ..settings import OVERLAPS, PRIORITIES, SCALES, Settings
+from ..settings import OVERLAPS, PRIORITIES, SCALES, UNITS, Settings
 
 _NUMBERS = {
-    "budget": "the most that the tree may measure, in normalised length",
+    "budget": "the most that the tree may measure, in --units",
     "alpha": "the reward for covering an empty terminal",
     "gamma": "the cost of each FST added or removed",
     "charge": "percentage points that a covered terminal gains in a step",
@@ -21,7 +21,9 @@ _CHOICES = {
     "overlap": (OVERLAPS, "how a terminal in several FSTs is rewarded"),
     "scale": (SCALES, "the unit of normalised length"),
     "priority": (tuple(PRIORITIES), "how batteries become rewards"),
+    "units": (UNITS, "what --budget is in: normalised length, or the layout's own units"),
 }
+POLICIES = ("paper", "lookahead", "keep_first", "serve_weakest")
 # JupyterLab's flags that take no value, so that a word after one is our FOLDER.
 _JUPYTER_SWITCHES = ("--no-browser", "--allow-root", "--debug", "--core-mode", "--watch", "-y")
 _SWITCHES = ("--copy-only", *_JUPYTER_SWITCHES)
@@ -65,14 +67,24 @@ def parser() -> argparse.ArgumentParser:
         add(f"--{name}", type=float, metavar="X", help=f"{text} ({getattr(Settings, name):g})")
     for name, (choices, text) in _CHOICES.items():
         add(f"--{name}", choices=choices, help=f"{text} ({getattr(Settings, name)})")
+    add("--policy", choices=POLICIES, help="who decides (paper); lookahead expects the --noise")
     add("--schedule", action="store_true", help="plan all the steps together, and prove a bound")
     add("--compare", action="store_true", help="run the paper's MST, BA-DTO-1 and BA-DTO-2")
+
+    add = run.add_argument_group("chance").add_argument
+    add("--noise", type=float, default=0.0, metavar="X", help="the most that a drain is off by (0)")
+    add("--seed", type=int, metavar="K", help="fix the luck; by default it is drawn, and printed")
+
+    add = run.add_argument_group("robots, in place of --budget").add_argument
+    add("--robots", type=int, metavar="N", help="how many robots there are")
+    add("--span", type=float, metavar="X", help="what one robot bridges, in the layout's units")
+    add("--travel-cost", type=float, metavar="X", help="the price of a normalised length moved (0)")
 
     add = run.add_argument_group("candidates").add_mutually_exclusive_group().add_argument
     add(
         "--pool",
-        choices=tuple(KINDS),
-        help="which FSTs to choose from (steiner; thinned if quicker)",
+        choices=(*KINDS, "auto"),
+        help="which FSTs to choose from (auto: steiner, or thinned if that is slow)",
     )
     add("--fsts", metavar="FILE", help="take them from a GeoSteiner file instead")
 
@@ -87,6 +99,8 @@ def parser() -> argparse.ArgumentParser:
     add("--csv", metavar="OUT", help="write the table, as .csv")
     add("--batteries", metavar="OUT", help="write every battery at every step, as .csv")
     add("--plot", metavar="OUT", help="draw the run, as .png, .svg, .pdf or an animated .gif")
+    about = "write the whole run as .json, or its trees as .geojson or .kml; may be repeated"
+    add("--save", action="append", default=[], metavar="OUT", help=about)
     return main
 
 

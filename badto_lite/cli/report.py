@@ -9,10 +9,9 @@ from ..engines import solve
 from ..engines.trees import spanning_tree
 from ..errors import Notice
 from ..files.document import shown
-from ..plan import Plan
 from ..settings import Settings
 from ..simulation import Run
-from ..step import PoolChoice, Step, length_unit
+from ..step import Step
 from ..studies import Comparison
 
 _ADVICE_SECONDS = 3.0
@@ -31,6 +30,8 @@ _COLUMNS = {
     "final_mean_battery": ("final", "mean", "{:.1f}"),
     "length": ("", "length", "{:.3f}"),
     "budget_used": ("budget", "used", "{:.1%}"),
+    "robots": ("", "robots", "{:.0f}"),
+    "travel": ("", "travel", "{:.5g}"),
     "objective": ("", "objective", "{:z.3f}"),
     "edge_changes": ("edge", "changes", "{}"),
     "segment_changes": ("segment", "changes", "{}"),
@@ -41,19 +42,25 @@ def of_run(run: Run) -> str:
     """A row per step, and a summary."""
     table, summary = run.table(), run.summary()
     first, last = table.iloc[0], table.iloc[-1]
-    engines = " and ".join(sorted({plan.engine for plan in run.plans}))
     lines = [
         _title(run),
         "",
-        *_table(table, [plan.gap for plan in _stepwise(run)] or [0] * len(table)),
+        *_table(table, [plan.gap if plan.searched else 0 for plan in run.plans]),
         "",
         f"Minimum battery: {first.min_battery:.1f} % at first, {last.min_battery:.1f} % at the end"
         + ("; a battery stood empty." if summary["emptied"] else "."),
         f"Mean battery: {first.mean_battery:.1f} % at first, {last.mean_battery:.1f} % at the end.",
         f"Covered: {summary['mean_covered']:.1f} of {len(run.network)} terminals on average.",
         f"Edge changes: {summary['edge_changes']}. Segment changes: {summary['segment_changes']}.",
-        f"Engine: {engines}. {_proof([run])}" if run.bound is None else _bound(run),
     ]
+    if run.swarm:
+        most, travel = summary["most_robots"], summary["travel"]
+        lines.append(f"Robots: at most {most} in use. Travel: {travel:.5g}.")
+    if run.bound is not None:
+        lines.append(_bound(run))
+    elif all(plan.searched for plan in run.plans):
+        engines = " and ".join(sorted({plan.engine for plan in run.plans}))
+        lines.append(f"Engine: {engines}. {_proof([run])}")
     return "\n".join(lines)
 
 
@@ -67,24 +74,24 @@ def of_comparison(runs: Comparison) -> str:
     return "\n".join([title, "", *rows, "", _proof([*runs.values()]), *bounds])
 
 
-def budget_advice(run: Run, pool: PoolChoice) -> str | None:
+def budget_advice(run: Run, holds_mst: bool) -> str | None:
     """Where the budget never reaches half of the terminals: a budget that joins them all."""
     network, n = run.network, len(run.network)
     most = max(len(plan.covered) for plan in run.plans)
-    if most > n / 2:
+    if most > n / 2 or run.swarm:
         return None
-    fsts = Step(network, run.settings, pool).pool
+    step = Step(network, run.settings, run.pool)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", Notice)  # any tree will do; it need not be the shortest
         join_all = Settings(budget=n, alpha=n)
-        plan = solve(network.with_battery(0), join_all, fsts, time_limit=_ADVICE_SECONDS)
+        plan = solve(network.with_battery(0), join_all, step.pool, time_limit=_ADVICE_SECONDS)
     lengths = [sum(fst.length for fst in plan.fsts)] if len(plan.covered) == n else []
-    if pool is None or isinstance(pool, str):  # every kind of pool holds a minimum spanning tree
+    if holds_mst:  # as every kind of pool does
         lengths.append(spanning_tree(network).length)
     reach = f"No step covers more than {most} of the {n} terminals"
     if not lengths:
         return f"{reach}, and no tree of these FSTs was found that joins them all."
-    needed = min(lengths) / length_unit(network, fsts, run.settings.scale)
+    needed = min(lengths) / (1 if run.settings.units == "network" else step.unit)
     rounded_up = math.ceil(needed * 100 - 1e-9) / 100
     if needed <= run.settings.budget:
         return None
@@ -93,10 +100,18 @@ def budget_advice(run: Run, pool: PoolChoice) -> str | None:
 
 def _title(run: Run) -> str:
     network, steps = run.network, len(run.plans)
+    budget = f"budget {run.settings.budget:g}"
+    if run.swarm:
+        budget = f"{run.swarm.robots} robots of span {run.swarm.span:g}"
+    luck = (
+        f", noise {run.world.noise:g}, seed {run.world.seed}"
+        if run.world and run.world.noise
+        else ""
+    )
     return (
         f"{len(network)} terminal{'s' * (len(network) > 1)}, "
-        f"source {shown(network.names[network.source])}, budget {run.settings.budget:g}, "
-        f"{steps} step{'s' * (steps > 1)}"
+        f"source {shown(network.names[network.source])}, {budget}, "
+        f"{steps} step{'s' * (steps > 1)}{luck}"
     )
 
 
@@ -112,16 +127,13 @@ def _table(frame: pd.DataFrame, gaps: list[float]) -> list[str]:
 
 
 def _proof(runs: list[Run]) -> str:
-    proven = [plan.optimal for run in runs for plan in _stepwise(run)]
+    proven = [plan.optimal for run in runs for plan in run.plans if plan.searched]
     if all(proven):
-        which = "plan" if all(run.bound is None for run in runs) else "plan of the paper's methods"
+        which = (
+            "plan" if all(run.plans[0].searched for run in runs) else "plan of the paper's methods"
+        )
         return f"Every {which} is proven optimal over its pool."
     return f"Valid but not proven optimal (*): {proven.count(False)} of {len(proven)} plans."
-
-
-def _stepwise(run: Run) -> tuple[Plan, ...]:
-    """The plans that aim to be best for their own step: those of a schedule do not."""
-    return run.plans if run.bound is None else ()
 
 
 def _bound(run: Run) -> str:

@@ -7,15 +7,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from .. import export, files
-from ..engines.diagram import quick_kind
-from ..errors import InputError, notify
+from .. import export, files, policies
+from ..engines.advice import settled
+from ..errors import InputError
 from ..network import Network
-from ..scheduling import schedule
 from ..settings import Settings
-from ..simulation import Run, simulate
-from ..step import PoolChoice
+from ..simulation import Policy, Run
 from ..studies import Comparison, Method, compare, paper_methods
+from ..swarm.robots import Swarm
+from ..world import World
 from . import report
 
 
@@ -27,29 +27,24 @@ def run(options: Namespace) -> None:
         raise InputError("--compare counts overlap pairwise, as the paper does; drop --overlap.")
     if options.schedule and options.solver is not None:
         raise InputError("--schedule takes no solver; drop --solver.")
-    network = _network(options)
-    pool: PoolChoice = options.pool if options.fsts is None else files.read_fsts(options.fsts)
-    _check_outputs(options)
-    if pool is None and (pool := quick_kind(network)) != "steiner":
-        notify(
-            'The pool "steiner" would be slow on this site, so the pool is "thinned". '
-            "For the paper's, give --pool steiner."
-        )
-
+    if options.policy and (options.compare or options.schedule):
+        raise InputError("--compare and --schedule have policies of their own; drop --policy.")
     how = {name: getattr(options, name) for name in ("engine", "gap", "time_limit", "solver")}
+    how |= {"world": _world(options), "swarm": _swarm(options)}
+    network = _network(options)
+    fsts = None if options.fsts is None else files.read_fsts(options.fsts)
+    _check_outputs(options)
+    pool = settled(network, options.pool or "auto") if fsts is None else fsts
+
+    ahead = Method(settings=settings, schedule=True)
     result: Run | Comparison
     if options.compare:
-        methods = paper_methods(settings)
-        if options.schedule:
-            methods["Schedule"] = Method(settings=settings, schedule=True)
+        methods = paper_methods(settings) | ({"Schedule": ahead} if options.schedule else {})
         result = compare(network, methods, options.steps, pool=pool, **how)
         text, last = report.of_comparison(result), result["BA-DTO-2"]
-    elif options.schedule:
-        limits = {"engine": options.engine, "time_limit": options.time_limit}
-        result = last = schedule(network, settings, options.steps, pool, **limits)
-        text = report.of_run(result)
     else:
-        result = last = simulate(network, settings, options.steps, pool, **how)
+        method = ahead if options.schedule else Method(settings=settings, policy=_policy(options))
+        result = last = compare(network, {"": method}, options.steps, pool=pool, **how)[""]
         text = report.of_run(result)
 
     try:
@@ -61,7 +56,9 @@ def run(options: Namespace) -> None:
             export.save(_frame(result, Run.batteries), options.batteries)
         if options.plot:
             export.save(result, options.plot)
-    if advice := report.budget_advice(last, pool):
+        for path in options.save:
+            export.save(result, path)
+    if advice := report.budget_advice(last, fsts is None):
         print(advice, flush=True)
 
 
@@ -75,19 +72,48 @@ def _network(options: Namespace) -> Network:
     return files.load(path, source_terminal=options.source, **how)
 
 
+def _world(options: Namespace) -> World | None:
+    if options.seed is not None and not options.noise:
+        raise InputError("--seed fixes the luck, and without --noise there is none; add --noise 5.")
+    return World(noise=options.noise, seed=options.seed) if options.noise else None
+
+
+def _policy(options: Namespace) -> Policy | None:
+    if options.policy in (None, "paper"):
+        return None
+    policy = getattr(policies, options.policy)
+    return policy(noise=options.noise) if options.policy == "lookahead" else policy
+
+
+def _swarm(options: Namespace) -> Swarm | None:
+    if options.robots is None and options.span is None and options.travel_cost is None:
+        return None
+    if options.robots is None or options.span is None:
+        raise InputError("A swarm needs both --robots and --span, as in --robots 40 --span 12.")
+    if options.budget is not None:
+        raise InputError("The robots take the place of the budget; drop --budget.")
+    return Swarm(options.robots, options.span, options.travel_cost or 0.0)
+
+
 def _check_outputs(options: Namespace) -> None:
     pictures = export.PICTURES if options.compare else (*export.PICTURES, ".gif")
-    taken: dict[str, Path] = {}
-    for name, suffixes in {"csv": (".csv",), "batteries": (".csv",), "plot": pictures}.items():
-        if (path := getattr(options, name)) is None:
+    taken: dict[Path, str] = {}
+    if options.compare and options.save:
+        raise InputError("--save takes one run, and --compare makes several; drop one of them.")
+    outputs: list[tuple[str, str | None, tuple[str, ...]]]
+    outputs = [("csv", options.csv, (".csv",)), ("batteries", options.batteries, (".csv",))]
+    outputs += [("plot", options.plot, pictures)]
+    outputs += [("save", path, (".json", ".geojson", ".kml")) for path in options.save]
+    for name, path, suffixes in outputs:
+        if path is None:
             continue
         target = export.checked_target(path, Run)
         if Path(path).suffix.lower() not in suffixes:
             raise InputError(f"--{name} is {path!r}; end its name in {' or '.join(suffixes)}.")
-        for other, earlier in taken.items():
+        for earlier, other in taken.items():
             if export.same_file(target, earlier):
                 raise InputError(f"--{other} and --{name} are the same file; give two names.")
-        taken[name] = target
+        taken[target] = name
 
 
 def _frame(result: Run | Comparison, part: Callable[[Run], pd.DataFrame]) -> pd.DataFrame:

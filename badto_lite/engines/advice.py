@@ -33,7 +33,7 @@ def notice_vast_budget(step: Step) -> None:
         notify(
             f"A budget of {step.budget:g} is {step.budget / enough:.0f} times what joins every "
             f"terminal ({enough:.3g}): it is in normalised length, where 1 is {step.unit:.6g} of "
-            'the network\'s own units. For a budget in those, add units="network" to the settings.'
+            'the network\'s own units. For a budget in those, set units="network".'
         )
 
 

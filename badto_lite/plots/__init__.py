@@ -9,12 +9,15 @@ from .lessons.andor import diagram
 from .lessons.construction import melzak
 from .lessons.relaxation import fractions, region
 from .lessons.route import route
+from .luck import differences, fan
 from .maps import gallery, network, overview, panels, plan, steps
 
 __all__ = [
     "batteries",
     "bound",
     "diagram",
+    "differences",
+    "fan",
     "fractions",
     "frontier",
     "gallery",

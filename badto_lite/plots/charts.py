@@ -25,7 +25,7 @@ EACH = Stroke("each terminal", FAINT, 1)
 MEAN = Stroke("mean", BLUE, 2.2, (3, 2))
 LOWEST = Stroke("lowest", VERMILION, 2.6)
 
-_ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "borderaxespad": 0.2}
+ABOVE: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "borderaxespad": 0.2}
 _HEADINGS = {
     "final_min_battery": "Lowest battery at the last step (%)",
     "final_mean_battery": "Mean battery at the last step (%)",
@@ -37,64 +37,18 @@ _HEADINGS = {
 
 
 def batteries(run: Run, ax: Axes | None = None) -> Axes:
-    """Draw every terminal's battery over time, with the lowest and the mean.
-
-    Parameters
-    ----------
-    run : Run
-    ax : matplotlib.axes.Axes, optional
-        Where to draw. By default, in a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Raises
-    ------
-    InputError
-        If `run` is not a Run.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> run = bl.simulate(bl.example("seesaw"), steps=5)
-    >>> bl.plots.batteries(run).get_ylabel()
-    'Battery (%)'
-    """
+    """Draw every terminal's battery over time, with the lowest and the mean."""
     check_run(run)
     ax = canvas.chart_axes(ax)
     levels = run.batteries().to_numpy()
     for stroke, y in ((EACH, levels), (MEAN, levels.mean(axis=1)), (LOWEST, levels.min(axis=1))):
-        _over_steps(ax, y, stroke)
-    _battery_axes(ax, len(levels), "Battery (%)", {s.meaning: s for s in (LOWEST, MEAN, EACH)})
+        over_steps(ax, y, stroke)
+    battery_axes(ax, len(levels), "Battery (%)", {s.meaning: s for s in (LOWEST, MEAN, EACH)})
     return ax
 
 
 def minimum(runs: Mapping[str, Run], ax: Axes | None = None) -> Axes:
-    """Draw the lowest battery over time, for several runs.
-
-    Parameters
-    ----------
-    runs : dict
-        Each run, by its name: a Comparison, say.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw. By default, in a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Raises
-    ------
-    InputError
-        If `runs` is not a dict of one or more Runs.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> bl.plots.minimum(bl.compare(bl.example("seesaw"), steps=5)).get_ylabel()
-    'Lowest battery (%)'
-    """
+    """Draw the lowest battery over time, for each of a dict of runs: a Comparison, say."""
     check_runs(runs)
     return _minima(runs, canvas.chart_axes(ax), {})
 
@@ -102,30 +56,7 @@ def minimum(runs: Mapping[str, Run], ax: Axes | None = None) -> Axes:
 def bound(runs: Mapping[str, Run], ax: Axes | None = None) -> Axes:
     """Draw the lowest battery of several runs, under the schedule's bound on where it can end.
 
-    Parameters
-    ----------
-    runs : dict
-        Each run, by its name. At least one comes from `bl.schedule`; of several bounds, the
-        highest is drawn. It holds for runs of that many steps, over that pool, with those settings.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw. By default, in a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Raises
-    ------
-    InputError
-        If `runs` is not a dict of Runs, or none of them has a bound.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> network = bl.Network([(0, 0), (-1, 0), (1, 0)], battery=[100, 20, 40])
-    >>> runs = bl.compare(network, bl.grid(schedule=[False, True], budget=0.6), steps=9)
-    >>> bl.plots.bound(runs).get_legend().get_texts()[-1].get_text()
-    'bound at step 9: 30.0'
+    At least one run comes from `bl.schedule`; of several bounds, the highest is drawn.
     """
     check_runs(runs)
     bounds = [(run.bound, len(run.plans)) for run in runs.values() if run.bound is not None]
@@ -140,30 +71,7 @@ def bound(runs: Mapping[str, Run], ax: Axes | None = None) -> Axes:
 
 
 def timeline(run: Run, ax: Axes | None = None) -> Axes:
-    """Draw who is covered when: a row per terminal, with a bar over the steps that cover it.
-
-    Parameters
-    ----------
-    run : Run
-    ax : matplotlib.axes.Axes, optional
-        Where to draw. By default, in a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Raises
-    ------
-    InputError
-        If `run` is not a Run.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> run = bl.simulate(bl.example("seesaw"), steps=5)
-    >>> bl.plots.timeline(run).get_ylabel()
-    'Terminal'
-    """
+    """Draw who is covered when: a row per terminal, with a bar over the steps that cover it."""
     check_run(run)
     n, last = len(run.network), len(run.plans)
     ax = canvas.chart_axes(ax, 680, min(110 + 16 * n, 760))
@@ -190,7 +98,7 @@ def timeline(run: Run, ax: Axes | None = None) -> Axes:
     ax.spines[:].set_visible(False)
     ax.tick_params(axis="y", length=0)
     canvas.name_axes(ax, "Step", "Terminal")
-    canvas.draw_key(ax, entries, canvas.pixels(ax)[0], **_ABOVE)
+    canvas.draw_key(ax, entries, canvas.pixels(ax)[0], **ABOVE)
     return ax
 
 
@@ -202,32 +110,7 @@ def spread(
 ) -> Axes:
     """Draw a row for each method: a dot per layout, with the median and the middle half.
 
-    Parameters
-    ----------
-    study : pandas.DataFrame
-        As from `bl.study`.
-    column : str, default "final_min_battery"
-        The numbers to draw.
-    by : str, default "method"
-        The column whose values make the rows.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw. By default, in a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Raises
-    ------
-    InputError
-        If a column is missing, or `column` holds anything but finite numbers.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> table = bl.study(bl.grid(gamma=[0, 1]), range(3), steps=5, terminals=6)
-    >>> bl.plots.spread(table, "edge_changes").get_xlabel()
-    'Edge changes'
+    `study` is as from `bl.study`. `column` has the numbers, and the values of `by` make the rows.
     """
     values = _numbers(study, column)
     group, names = pd.factorize(_column(study, by), use_na_sentinel=False)
@@ -242,18 +125,14 @@ def spread(
         ax.broken_barh([(low, high - low)], (row - 0.4, 0.8), color="#dcebf5", linewidth=0)
         ax.plot([median] * 2, [row - 0.4, row + 0.4], color=INK, lw=1.6, zorder=4, gid="median")
         canvas.draw_marks(ax, np.column_stack([x, row + offsets]), [dot] * len(x), gid="layouts")
-    ax.set_yticks(range(len(names)), [short(name, 44) for name in names], **font(12))
-    ax.set_ylim(len(names) - 0.5, -0.5)
-    ax.grid(False, axis="y")
-    ax.tick_params(axis="y", length=0)
-    ax.spines["left"].set_visible(False)
-    canvas.name_axes(ax, _heading(column), "" if by == "method" else str(by))
+    name_rows(ax, names)
+    canvas.name_axes(ax, heading(column), "" if by == "method" else str(by))
     entries: Key = {
         "one layout": (dot,),
         "median": Stroke("median", INK, 2),
         "middle half": Stroke("middle half", "#dcebf5", 10),
     }
-    canvas.draw_key(ax, entries, width, **_ABOVE)
+    canvas.draw_key(ax, entries, width, **ABOVE)
     return ax
 
 
@@ -268,33 +147,7 @@ def frontier(
 ) -> Axes:
     """Draw one column against another, joined in the table's order.
 
-    Parameters
-    ----------
-    table : pandas.DataFrame
-    x, y : str
-        The columns to draw.
-    label : str, optional
-        The column that names the points. Points that coincide share a label.
-    ax : matplotlib.axes.Axes, optional
-        Where to draw. By default, in a new figure.
-    xlabel, ylabel : str, optional
-        By default, made from the columns' names.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Raises
-    ------
-    InputError
-        If a column is missing, or `x` or `y` holds anything but finite numbers.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> table = bl.study(bl.grid(gamma=[0, 1, 5]), [1], steps=5, terminals=6)
-    >>> bl.plots.frontier(table, "edge_changes", "final_min_battery", "gamma").get_xlabel()
-    'Edge changes'
+    The column `label` names the points. Points that coincide share a label.
     """
     points = np.column_stack([_numbers(table, x), _numbers(table, y)])
     names = [] if label is None else list(_column(table, label))
@@ -302,7 +155,7 @@ def frontier(
     ax.plot(*points.T, color=FAINT, linewidth=1.2)
     canvas.draw_marks(ax, points, [Mark("circle", 5, BLUE)] * len(points), zorder=3)
     ax.margins(0.13)
-    canvas.name_axes(ax, xlabel or _heading(x), ylabel or _heading(y))
+    canvas.name_axes(ax, xlabel or heading(x), ylabel or heading(y))
     if label is None:
         return ax
     size, (low, high) = canvas.pixels(ax), np.transpose([ax.get_xlim(), ax.get_ylim()])
@@ -316,7 +169,7 @@ def frontier(
     for spot in place(at[first], sizes, size, 5, lines, range(len(first))):
         canvas.draw_label(ax, points[first[spot.point]], spot, [(texts[spot.point], font(11.5))])
     if any(not isinstance(name, str) for name in names):  # bare numbers need explaining
-        canvas.draw_key(ax, {f"labels: {label}": (Mark("circle", 5, BLUE),)}, size[0], **_ABOVE)
+        canvas.draw_key(ax, {f"labels: {label}": (Mark("circle", 5, BLUE),)}, size[0], **ABOVE)
     return ax
 
 
@@ -333,29 +186,38 @@ def check_runs(runs: Any) -> None:
         check_run(run, f"The run {name!r}")
 
 
+def name_rows(ax: Axes, names: pd.Index) -> None:
+    """Give the chart a row for each name, from the top down."""
+    ax.set_yticks(range(len(names)), [short(name, 44) for name in names], **font(12))
+    ax.set_ylim(len(names) - 0.5, -0.5)
+    ax.grid(False, axis="y")
+    ax.tick_params(axis="y", length=0)
+    ax.spines["left"].set_visible(False)
+
+
 def _minima(runs: Mapping[str, Run], ax: Axes, more: Key) -> Axes:
     dashes = cycle([(), (3, 2), (0.3, 1.8), (6, 2, 0.3, 2)])
     entries: Key = {}
     for (name, run), colour, dash in zip(runs.items(), cycle(style.SERIES), dashes):
         entries[str(name)] = stroke = Stroke(str(name), colour, 2.4, dash)
-        _over_steps(ax, run.batteries().to_numpy().min(axis=1), stroke)
+        over_steps(ax, run.batteries().to_numpy().min(axis=1), stroke)
     last = max(len(run.plans) for run in runs.values())
-    _battery_axes(ax, last, "Lowest battery (%)", entries | more)
+    battery_axes(ax, last, "Lowest battery (%)", entries | more)
     return ax
 
 
-def _over_steps(ax: Axes, y: Floats, stroke: Stroke) -> None:
+def over_steps(ax: Axes, y: Floats, stroke: Stroke) -> None:
     marker = "o" if len(y) == 1 else ""
     look = canvas.line_style(stroke)
     ax.plot(np.arange(1, len(y) + 1), y, marker=marker, gid=stroke.meaning, **look)
 
 
-def _battery_axes(ax: Axes, last: int, name: str, entries: Key) -> None:
+def battery_axes(ax: Axes, last: int, name: str, entries: Key) -> None:
     ax.set(xlim=(0.5, last + 0.5), ylim=(-3, 103))
     ax.locator_params(axis="x", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
     ax.grid(False, axis="x")
     canvas.name_axes(ax, "Step", name)
-    canvas.draw_key(ax, entries, canvas.pixels(ax)[0], **_ABOVE)
+    canvas.draw_key(ax, entries, canvas.pixels(ax)[0], **ABOVE)
 
 
 def _column(table: pd.DataFrame, name: str) -> pd.Series:
@@ -379,7 +241,7 @@ def _numbers(table: pd.DataFrame, name: str) -> Floats:
     return values
 
 
-def _heading(column: str) -> str:
+def heading(column: str) -> str:
     words = str(column).replace("_", " ")
     return _HEADINGS.get(column, words[:1].upper() + words[1:])
 

@@ -8,7 +8,7 @@ from ..errors import InputError, expect, non_negative
 
 
 def differences(study: pd.DataFrame, baseline: str | None, column: str) -> pd.DataFrame:
-    """Each method less the `baseline`: a column per method, and a row per independent trial.
+    """Each method minus the `baseline`: a column per method, and a row per independent trial.
 
     Runs on one layout are alike, so a trial is a layout, with its seeds averaged. Only in a study
     of a single layout is each seed a trial.
@@ -33,7 +33,7 @@ def differences(study: pd.DataFrame, baseline: str | None, column: str) -> pd.Da
             "cannot be paired; run every method in one study."
         )
     paired = wide.drop(columns=baseline).sub(wide[baseline], axis=0)
-    paired.columns.name = f"less {baseline}"
+    paired.columns.name = f"minus {baseline!r}"
     if study.layout.nunique() > 1:
         paired = paired.groupby(level="layout", sort=False).mean()
     if len(paired) < 2:

@@ -5,6 +5,7 @@ network connection. An error in a callback appears in the widget as a sentence.
 """
 
 from .comparison import comparison_player
+from .conflicts import conflict_explorer
 from .depots import depot_picker
 from .editor import tree_editor
 from .ledger import overlap_ledger
@@ -21,6 +22,7 @@ __all__ = [
     "budget_explorer",
     "column_explorer",
     "comparison_player",
+    "conflict_explorer",
     "cut_player",
     "depot_picker",
     "fst_picker",
