@@ -3,8 +3,8 @@
     .venv/bin/python binder/check.py [PYTHON]
 
 Has repo2docker write its Dockerfile, replays that file's install steps in a clean environment, and
-runs every lesson there on one core, beside a JupyterLab server. Needs the test requirements, and
-PYTHON of the version in runtime.txt.
+runs every lesson and one problem there on one core, beside a JupyterLab server. Needs the test
+requirements, and PYTHON of the version in runtime.txt.
 """
 
 import contextlib
@@ -89,6 +89,7 @@ def main(python: str = f"python{VERSION}") -> int:
         try:
             print(f"{'lesson':30}{'seconds':>8}{'kernel MB':>12}{'+ server MB':>14}")
             lessons = sorted(home.glob("badto-course/[0-9]*.ipynb"))
+            lessons.append(home / "badto-course/problems/depots.ipynb")
             passed = [run_lesson(lesson, server, place) for lesson in lessons]
         finally:
             server.terminate()

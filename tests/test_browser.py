@@ -13,6 +13,7 @@ from scipy.spatial.distance import pdist
 
 import badto_lite as bl
 from badto_lite import widgets
+from badto_lite.exercises import bank
 
 pytestmark = pytest.mark.full
 each_widget = pytest.mark.parametrize("name", widgets.__all__)
@@ -340,6 +341,32 @@ def test_a_pass_is_remembered_by_the_next_kernel(lab, expect):
     lab.run("two.ipynb")
     expect(lab.page.locator(".badto-progress")).to_contain_text("You have passed 1 of")
     assert "only_if" in (lab.folder / "badto-progress.jsonl").read_text()
+
+
+def test_carrying_on_stops_at_an_interrupt(lab, expect):
+    waiting = "import os, time\nif os.path.exists('ran'):\n    print('wait' + 'ing', flush=True)\n"
+    waiting += "    time.sleep(600)"
+    last = "with open('ran', 'a') as file:\n    file.write('x')"
+    gallery.write_notebook(lab.folder / "long.ipynb", ["import badto_lite", waiting, last])
+    lab.run("long.ipynb")
+    session = "jupyterapp.shell.currentWidget.sessionContext"
+    lab.page.evaluate(f"{session}.restartKernel()")
+    (button := lab.page.get_by_role("button", name="Carry on")).click()
+    expect(lab.page.get_by_text("waiting")).to_be_visible()
+    assert violations(lab, ".badto-carry-on") == []
+    lab.page.evaluate(f"{session}.session.kernel.interrupt()")
+    expect(button).to_be_hidden()
+    assert (lab.folder / "ran").read_text() == "x"
+
+
+def test_a_problem_opens_with_a_click_and_runs(lab, expect):
+    problem = bank()[0]
+    lab.open("problems/index.ipynb")
+    lab.page.get_by_role("link", name=problem.title).first.click()
+    expect(lab.page.get_by_role("heading", name=problem.title)).to_be_visible()
+    lab.run(f"problems/{problem.name}.ipynb")
+    assert lab.errors() == []
+    expect(lab.page.locator(".badto-feedback")).to_contain_text("Over to you")
 
 
 def test_lesson_00_runs_with_no_prompt_over_it(lab, expect):

@@ -5,6 +5,7 @@ Colab itself is not reached. A stand-in plays google.colab, and git fetches from
 
 import json
 import os
+import posixpath
 import re
 import shutil
 import subprocess
@@ -18,17 +19,19 @@ from jupyter_client import AsyncKernelManager
 from jupyter_client.kernelspec import KernelSpecManager
 from nbclient import NotebookClient
 from packaging.requirements import Requirement
-from published import students_copy
+from published import ADDRESS, students_copy
 
+from badto_lite.exercises import bank
 from teach import MASTERS, ROOT
 
 VERSIONS = Path(__file__).with_name("colab.txt")
 LESSONS = sorted(path.name for path in ROOT.glob("notebooks/[0-9]*.ipynb"))
 ASSIGNMENTS = sorted(path.name for path in (ROOT / MASTERS).glob("*.ipynb"))
+PROBLEMS = [problem.name for problem in bank()]
 if not os.environ.get("BADTO_EVERY_NOTEBOOK"):  # which takes four minutes
     # 03 and 06 crash on Colab's own CVXPY. 01 has a widget with a script; 10, the package's data.
     LESSONS = [name for name in LESSONS if name.startswith(("01", "03", "06", "10"))]
-    ASSIGNMENTS = ASSIGNMENTS[:1]
+    ASSIGNMENTS, PROBLEMS = ASSIGNMENTS[:1], PROBLEMS[:1]
 
 # Colab has loaded these libraries before any cell runs. Otter knows Colab by its shell's name.
 # As on Colab, a widget is drawn by the custom manager if that is on at the moment it is displayed.
@@ -164,6 +167,33 @@ def colab(tmp_path_factory):
 def test_a_lesson_installs_the_course_and_runs(colab, name, tmp_path):
     shown = colab.run(colab.notebook(name), tmp_path, AFTER)
     assert "Over to you." in shown and "Restart the session" not in shown
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_a_problem_installs_the_course_and_judges_a_model(colab, name, tmp_path):
+    solved = "problem.check(problem.module.reference)"
+    shown = colab.run(colab.notebook(f"problems/{name}.ipynb"), tmp_path, solved)
+    assert "Over to you." in shown and "\nRight." in shown
+
+
+@pytest.mark.full
+def test_every_link_between_the_copies_leads_to_a_copy(tmp_path, monkeypatch):
+    course = students_copy(tmp_path, monkeypatch)
+    on_colab = "https://colab.research.google.com/github/OWNER/class/blob/main/"
+    for folder in ("colab", "hub"):
+        reached = set()
+        for path in (course / folder).rglob("*.ipynb"):
+            cells = nbformat.read(path, as_version=4).cells
+            assert ("%pip install" in cells[0].source) == (folder == "colab")
+            text = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+            for link in re.findall(r"\]\(([^)#]+\.(?:ipynb|md))[#)]", text):
+                assert link.startswith("https:") == (folder == "colab")
+                name = link.removeprefix(on_colab).removeprefix(f"{ADDRESS}/blob/main/")
+                start = course if folder == "colab" else path.parent
+                reached.add(Path(posixpath.normpath((start / name).as_posix())))
+        assert [path for path in reached if not path.is_file()] == []
+        assert {course / folder / f"problems/{each.name}.ipynb" for each in bank()} <= reached
 
 
 @pytest.mark.full

@@ -12,6 +12,7 @@ from serving import assert_private_and_on_lesson_00, serving
 
 import badto_lite as bl
 from badto_lite.cli import copies, lab
+from badto_lite.exercises import bank
 
 ROOT = Path(__file__).resolve().parents[1]
 LESSON = "03_budget.ipynb"
@@ -67,6 +68,16 @@ def test_the_copies_have_no_outputs_and_all_the_text(started, tmp_path):
             for link in re.findall(r"\]\(([\w./-]+)[#)]", text):
                 name = posixpath.normpath((path.parent / link).as_posix())
                 assert Path(name).is_file() and "/mine/" in name, (path.name, link)
+
+
+def test_each_problem_has_a_notebook_and_an_answer_in_it_is_kept(tmp_path):
+    assert copies.copy_course(tmp_path) == []
+    names = {path.name for path in (tmp_path / "problems").iterdir()}
+    assert names == {"index.ipynb", *(f"{problem.name}.ipynb" for problem in bank())}
+    mine = tmp_path / "problems" / "depots.ipynb"
+    mine.write_bytes(work := mine.read_bytes().replace(b"return ...", b"return 42"))
+    assert copies.copy_course(tmp_path) == [] and mine.read_bytes() == work
+    assert copies.left_off(tmp_path) == "problems/depots.ipynb"
 
 
 def run_a_cell(path, when):

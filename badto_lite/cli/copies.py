@@ -86,7 +86,7 @@ def _notebooks(home: Path) -> dict[str, bytes]:
 def _bank(home: Path) -> dict[str, Any]:
     if not (home / "problems").is_dir():
         return {}
-    from ..exercises import bank_notebooks  # type: ignore[attr-defined]
+    from ..exercises import bank_notebooks  # here, so that other commands start sooner
 
     return bank_notebooks()
 

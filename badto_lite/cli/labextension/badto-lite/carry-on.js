@@ -72,6 +72,7 @@
   async function hasImportedTheCourse(kernel) {
     const user_expressions = { known: "'badto_lite' in __import__('sys').modules" };
     const reply = await kernel?.requestExecute({ code: "", silent: true, user_expressions }).done;
+    if (reply?.content.status === "aborted") return true; // by a cell's error, so cells have run
     return reply?.content.user_expressions?.known.data?.["text/plain"] === "True";
   }
 
