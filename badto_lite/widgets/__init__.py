@@ -5,7 +5,6 @@ network connection. An error in a callback appears in the widget as a sentence.
 """
 
 from .comparison import comparison_player
-from .conflicts import conflict_explorer
 from .depots import depot_picker
 from .editor import tree_editor
 from .ledger import overlap_ledger
@@ -22,7 +21,6 @@ __all__ = [
     "budget_explorer",
     "column_explorer",
     "comparison_player",
-    "conflict_explorer",
     "cut_player",
     "depot_picker",
     "fst_picker",
