@@ -16,6 +16,7 @@ from .diagram import DiagramEngine
 from .interface import Answer, relative_gap
 from .milp import MilpEngine
 from .own import Extension, OwnFunction
+from .travel import pays_for_travel, with_travel
 
 ENGINES = ("auto", "diagram", "milp")
 TIME_LIMIT = 60.0
@@ -33,10 +34,11 @@ def verified(step: Step, chosen: Sequence[int], bound: float, engine: str) -> Pl
     fsts, value = tuple(step.pool[i] for i in chosen), objective(step, chosen)
     robots: dict[str, Any] = {}
     if step.swarm is not None:
-        positions, travel = step.swarm.move(step.positions, fsts)
+        move = step.swarm.move(step.positions, fsts)
+        travel = float(move.distances.sum())
         robots = {"robots": int(step.uses[list(chosen)].sum()), "travel": travel}
         robots["swarm"] = step.swarm
-        robots["positions"] = tuple(map(tuple, positions.tolist()))
+        robots["positions"] = tuple(map(tuple, move.end.tolist()))
         value += 0 if step.previous is None else step.swarm.travel_cost * travel / step.unit
     covered, length = covered_by(fsts, step.network.source), total_length(step, chosen)
     gap = relative_gap(value, bound)
@@ -79,9 +81,15 @@ class Planner:
         gap = self.gap if gap is None else gap
         time_limit = self.time_limit if time_limit is None else time_limit
         extended, start = self.extension.of(step), time.perf_counter()
-        (chosen, bound), engine = self._answer(extended, gap, time_limit)
+        if pays_for_travel(step):
+            chosen, bound = with_travel(self._answer, extended, gap, time_limit)
+        else:
+            chosen, bound = self._answer(extended, gap, time_limit)
         self.longest = max(self.longest, time.perf_counter() - start)
-        self.latest = step, verified(extended, chosen, bound, engine)
+        self.latest = (
+            step,
+            verified(extended, chosen, bound, "milp" if self._on_milp(extended) else "diagram"),
+        )
         return self.latest[1]
 
     def accepted(self, step: Step, answer: Any) -> Plan:
@@ -110,11 +118,16 @@ class Planner:
 
     def report(self, plans: Sequence[Plan]) -> None:
         """Issue a Notice, with the cause, if any plan is short of the gap that was asked for."""
-        gaps = [plan.gap for plan in plans if plan.searched and plan.gap > self.gap * (1 + 1e-6)]
+        late = self.longest >= self.time_limit / 2
+        # Planning for travel leaves a gap as a rule. Each plan states it, and it is no news.
+        sought = [
+            p for p in plans if p.searched and (late or not (p.swarm and p.swarm.travel_cost))
+        ]
+        gaps = [plan.gap for plan in sought if plan.gap > self.gap * (1 + 1e-6)]
         if not gaps:
             return
         which = "The plan is" if len(plans) == 1 else f"{len(gaps)} of {len(plans)} plans are"
-        if self.longest >= self.time_limit / 2:
+        if late:
             notify(
                 f"{which} valid but not proven optimal after {self.time_limit:g} s (gap up to "
                 f"{max(gaps):.2%}). Raise the time limit to search for longer."
@@ -126,21 +139,24 @@ class Planner:
                 "another engine or solver."
             )
 
-    def _answer(self, step: Step, gap: float, time_limit: float) -> tuple[Answer, str]:
+    def _answer(self, step: Step, gap: float, time_limit: float) -> Answer:
         """Ask the diagram if it can take this step, and otherwise the MILP."""
         if self.choice == "diagram" and step.own:
             raise InputError(
                 'The diagram engine takes only terms that are linear in x and z; use "milp".'
             )
-        if self.choice != "milp" and not step.own:
+        if not self._on_milp(step):
             work = MAX_WORK if self.choice == "diagram" else AUTO_WORK_PER_TERMINAL * step.n
             self.diagram = self.diagram or DiagramEngine(step, min(work, MAX_WORK))
             try:
-                return self.diagram.solve(step, gap, time_limit), self.diagram.name
+                return self.diagram.solve(step, gap, time_limit)
             except TooWide:
                 self._leave_the_diagram(step)
         self.milp = self.milp or MilpEngine(step, self.solver)
-        return self.milp.solve(step, gap, time_limit), self.milp.name
+        return self.milp.solve(step, gap, time_limit)
+
+    def _on_milp(self, step: Step) -> bool:
+        return self.choice == "milp" or bool(step.own)
 
     def _leave_the_diagram(self, step: Step) -> None:
         if self.choice == "diagram":

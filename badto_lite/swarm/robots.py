@@ -3,8 +3,10 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
 from ..errors import InputError, explains_keywords, non_negative, whole_number
@@ -12,6 +14,27 @@ from ..fst import FST, Point
 from ..network import Floats, Network
 
 MAX_ROBOTS = 10_000
+
+
+class Move(NamedTuple):
+    """Where each robot of a `swarm` starts and ends, and whether it is then part of the tree."""
+
+    swarm: "Swarm"
+    start: Floats
+    end: Floats
+    linked: NDArray[np.bool_]
+
+    @property
+    def distances(self) -> Floats:
+        """How far each robot goes."""
+        return np.hypot(*(self.end - self.start).T)
+
+
+def assignment(cost: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The robots (rows) and the places (columns) that are matched at the least total cost."""
+    from scipy.optimize import linear_sum_assignment  # slow to import
+
+    return linear_sum_assignment(cost)
 
 
 @explains_keywords
@@ -60,11 +83,11 @@ class Swarm:
 
     def places(self, fsts: Iterable[FST]) -> Floats:
         """Where robots must stand to make `fsts`: a row (x, y) for each."""
-        rows = [np.zeros((0, 2))]
-        for p, q in (segment for fst in fsts for segment in fst.segments):
-            count = self._along(math.dist(p, q))
-            rows.append(p + np.outer((np.arange(count) + 0.5) / max(count, 1), np.subtract(q, p)))
-        return np.concatenate(rows)
+        segments = [segment for fst in fsts for segment in fst.segments]
+        counts = [self._along(math.dist(p, q)) for p, q in segments]
+        share = np.array([(k + 0.5) / count for count in counts for k in range(count)])
+        ends = np.repeat(np.reshape(segments, (-1, 2, 2)), counts, axis=0)
+        return ends[:, 0] + share[:, None] * (ends[:, 1] - ends[:, 0])
 
     def standing(self, network: Network, positions: Sequence[Point] | None) -> Floats:
         """The robots' `positions` as an array. Any that have none yet are at the source."""
@@ -72,19 +95,18 @@ class Swarm:
         new = np.tile(network.points[network.source], (max(self.robots - len(known), 0), 1))
         return np.concatenate([known, new])
 
-    def move(self, positions: Floats, fsts: Iterable[FST]) -> tuple[Floats, float]:
-        """The robots' new positions, and the least total distance that takes them onto `fsts`.
+    def move(self, positions: Floats, fsts: Iterable[FST]) -> Move:
+        """The move of least total distance that takes the robots from `positions` onto `fsts`.
 
         Spare robots stay put. So do any past the first `robots`, which have been lost.
         """
-        from scipy.optimize import linear_sum_assignment  # slow to import
-
         places = self.places(fsts)
         distance = cdist(positions[: self.robots], places)
-        robot, place = linear_sum_assignment(distance)
-        moved = positions.copy()
-        moved[robot] = places[place]
-        return moved, float(distance[robot, place].sum())
+        # It never costs more to leave a robot that is on a place. In a line it ties, so favour it.
+        robot, place = assignment(np.where(distance > 0, distance, -distance.max(initial=0)))
+        end, linked = positions.copy(), np.zeros(len(positions), bool)
+        end[robot], linked[robot] = places[place], True
+        return Move(self, positions, end, linked)
 
     def _along(self, length: float) -> int:
         return math.ceil(length / self.span - 1e-9)  # 0.3 / 0.1 must not round up to 4
