@@ -1,4 +1,4 @@
-"""The one way out: tables as CSV, pictures as PNG, SVG or PDF, and a run as a GIF."""
+"""The one way out: a table, a picture, a map or a whole run, to a file."""
 
 import csv
 import hashlib
@@ -7,7 +7,6 @@ import os
 import shutil
 import uuid
 from collections.abc import Iterable, Iterator
-from contextlib import closing
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -20,20 +19,22 @@ from ..files.document import inputs
 from ..files.names import escape
 from ..network import Network
 from ..plan import Plan, Tree
-from ..runtime.progress import progress_bar
+from ..plots.animation import gif
 from ..simulation import Run
 from ..studies import Comparison
+from .field import geojson, kml
 from .runs import to_json
 
 __all__ = ["save", "to_bytes"]
 
 PICTURES = (".png", ".svg", ".pdf")
+MAPS = {".geojson": geojson, ".kml": kml}
 
 # What this process last wrote to each file: the kind of thing, and a digest of the bytes.
 _written: dict[Path, tuple[type, bytes]] = {}
 
 
-def save(thing: Any, path: str | os.PathLike[str]) -> None:
+def save(thing: Any, path: str | os.PathLike[str], *, fps: float | None = None) -> None:
     """Write `thing` to `path`, in the form that the path's suffix names.
 
     The file is replaced whole or not at all. One that `load` or `read_fsts` has read is never
@@ -45,8 +46,12 @@ def save(thing: Any, path: str | os.PathLike[str]) -> None:
     path : str or Path
         ".csv" takes a Network (which loads back equal), a Run's or a Comparison's table, or any
         DataFrame; text that a spreadsheet would run as a formula stays text. ".png", ".svg" and
-        ".pdf" take anything but a DataFrame. ".gif" takes a Run, and has a frame per step.
-        ".json" takes a whole Run, which `load_run` reads back.
+        ".pdf" take anything but a DataFrame. ".geojson" and ".kml" take a Network, Tree, Plan or
+        Run whose network has a `crs`. ".gif" takes a Run, and so does ".json", which `load_run`
+        reads back. For the robots' waypoints, save `bl.waypoints(run)`.
+    fps : float, optional
+        A GIF's frames a second. A step is one frame, at 2 a second by default. With a swarm it is
+        twelve, at 16 a second, in which the robots glide to their places and link up.
 
     Raises
     ------
@@ -63,7 +68,7 @@ def save(thing: Any, path: str | os.PathLike[str]) -> None:
     True
     """
     target = checked_target(path, type(thing))
-    data = to_bytes(thing, Path(path).suffix)
+    data = to_bytes(thing, Path(path).suffix, fps=fps)
     # A neighbour, because only a rename within one disk is atomic.
     draft = target.with_name(f".badto-{uuid.uuid4().hex}.tmp")
     try:
@@ -85,7 +90,7 @@ def save(thing: Any, path: str | os.PathLike[str]) -> None:
     _written[target] = type(thing), hashlib.sha256(data).digest()
 
 
-def to_bytes(thing: Any, suffix: str) -> bytes:
+def to_bytes(thing: Any, suffix: str, *, fps: float | None = None) -> bytes:
     """What `save` would write to a file that ends in `suffix`."""
     suffix = suffix and "." + suffix.lower().removeprefix(".")
     suffixes = _suffixes(type(thing))
@@ -94,11 +99,17 @@ def to_bytes(thing: Any, suffix: str) -> bytes:
             f"A {type(thing).__name__} cannot be saved as {suffix!r}; "
             f"end the file's name in {' or '.join(suffixes)}."
         )
+    if fps is not None and suffix != ".gif":
+        raise InputError(f'fps is the frame rate of a ".gif"; leave it out for {suffix!r}.')
+    if isinstance(thing, Run) and not thing.plans and suffix not in (".csv", ".json"):
+        raise InputError("This run failed at its first step, so it has nothing to show.")
+    if suffix in MAPS:
+        return MAPS[suffix](thing)
     if suffix == ".json":
         return to_json(thing)
     if suffix == ".csv":
         return _csv(_rows(thing))
-    return _animation(thing) if suffix == ".gif" else _picture(thing, suffix)
+    return gif(thing, fps) if suffix == ".gif" else _picture(thing, suffix)
 
 
 def checked_target(path: str | os.PathLike[str], kind: type) -> Path:
@@ -144,10 +155,14 @@ def _suffixes(kind: type) -> tuple[str, ...]:
     if issubclass(kind, pd.DataFrame | pd.Series):
         return (".csv",)
     if issubclass(kind, Run):
-        return (".csv", *PICTURES, ".gif", ".json")
-    if issubclass(kind, Network | Comparison):
+        return (".csv", *PICTURES, ".gif", ".json", *MAPS)
+    if issubclass(kind, Network):
+        return (".csv", *PICTURES, *MAPS)
+    if issubclass(kind, Comparison):
         return (".csv", *PICTURES)
-    if issubclass(kind, Plan | Tree) or hasattr(kind, "get_figure"):
+    if issubclass(kind, Plan | Tree):
+        return (*PICTURES, *MAPS)
+    if hasattr(kind, "get_figure"):
         return PICTURES
     raise InputError(
         f"A {kind.__name__} cannot be saved; give a network, tree, plan, run, comparison, "
@@ -202,40 +217,12 @@ def _picture(thing: Any, suffix: str) -> bytes:
         drawn = plots.minimum(thing)
     else:
         drawn = thing
-    figure = drawn.figure.figure  # an Axes may sit in a subfigure
-    return _rendered(figure, drawn is not thing, format=suffix[1:], dpi=150, bbox_inches="tight")
-
-
-def _animation(run: Run) -> bytes:
-    from PIL import Image
-
-    steps = progress_bar("Frames", range(1, len(run.plans) + 1))
-    pngs = [_rendered(plots.steps(run, [k]), True, format="png", dpi=140) for k in steps]
-    pictures = [Image.open(io.BytesIO(png)) for png in pngs]
-    # The key under a map grows with what the step changes, but a GIF has one size.
-    size = max(p.width for p in pictures), max(p.height for p in pictures)
-
-    def frame(picture: Image.Image) -> Image.Image:
-        with closing(picture):
-            page = Image.new("RGB", size, picture.convert("RGB").getpixel((0, 0)))
-            page.paste(picture)
-        return page
-
-    frames, out = map(frame, pictures), io.BytesIO()
-    milliseconds = [500] * (len(pictures) - 1) + [2000]
-    next(frames).save(
-        out, "GIF", save_all=True, append_images=frames, duration=milliseconds, loop=0
-    )
-    return out.getvalue()
-
-
-def _rendered(figure: Any, close: bool, **options: Any) -> bytes:
     from matplotlib import pyplot  # slow to import, and tables do not need it
 
-    out = io.BytesIO()
+    figure, out = drawn.figure.figure, io.BytesIO()  # an Axes may sit in a subfigure
     try:
-        figure.savefig(out, **options)
+        figure.savefig(out, format=suffix[1:], dpi=150, bbox_inches="tight")
     finally:
-        if close:
+        if drawn is not thing:
             pyplot.close(figure)
     return out.getvalue()

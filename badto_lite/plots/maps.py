@@ -16,7 +16,7 @@ from ..simulation import Run
 from . import canvas, charts, style
 from .canvas import PT, font
 from .layout import Frame, Label, label_text, terminal_labels
-from .scene import Scene, key, selection, shape
+from .scene import TRAIL, Scene, key, move_at, move_to, selection, shape
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -72,9 +72,14 @@ def network(
     check_network(network)
     chosen = None if fsts is None else checked_pool(network, fsts, "fsts")
     before = None if previous is None else checked_pool(network, previous, "previous")
-    scene = selection(network, chosen, before, battery=battery)
+    return _single(selection(network, chosen, before, battery=battery), ax, title)
+
+
+def _single(scene: Scene, ax: Axes | None, title: str | None) -> Axes:
+    """One scene, with its coordinates and its key."""
+    network = scene.network
     if ax is None:
-        width = float(np.clip(90 * np.sqrt(len(network)), 400, 740)) + 80 * battery
+        width = float(np.clip(90 * np.sqrt(len(network)), 400, 740)) + 80 * scene.battery
         height = _height(network, width, 0.8)
         rows, _ = canvas.key_shape(key([scene]), width + 40)
         figure = canvas.new_figure(width + 100, height + 76 + 19 * rows)
@@ -94,26 +99,8 @@ def network(
 
 
 def plan(plan: Plan, previous: Plan | None = None, ax: Axes | None = None) -> Axes:
-    """Draw a plan, and what has changed since the previous one.
+    """Draw a plan, with any robots, and what has changed since the `previous` plan.
 
-    Parameters
-    ----------
-    plan : Plan
-    previous : Plan, optional
-    ax : matplotlib.axes.Axes, optional
-        Where to draw. By default, in a new figure.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Raises
-    ------
-    InputError
-        If either is not a Plan, or they are from different networks.
-
-    Examples
-    --------
     >>> import badto_lite as bl
     >>> bl.plots.plan(bl.solve(bl.Network([(0, 0), (3, 4)]))).get_title()
     '2 of 2 covered, length 1.000'
@@ -121,10 +108,12 @@ def plan(plan: Plan, previous: Plan | None = None, ax: Axes | None = None) -> Ax
     expect("plan", plan, Plan, "pass what bl.solve returned")
     if previous is not None:
         expect("previous", previous, Plan, "pass what bl.solve returned")
-    before = None if previous is None else previous.fsts
+    before = checked_pool(plan.network, previous.fsts, "previous") if previous else None
     title = f"{len(plan.covered)} of {len(plan.network)} covered, length {plan.length:.3f}"
-    proof = "" if plan.optimal or plan.engine == "schedule" else f", gap {plan.gap:.2%}"
-    return network(plan.network, plan.fsts, previous=before, ax=ax, title=title + proof)
+    title += f", {plan.robots} of {plan.swarm.robots} robots" if plan.swarm else ""
+    title += f", gap {plan.gap:.2%}" if plan.searched and not plan.optimal else ""
+    scene = selection(plan.network, plan.fsts, before, robots=move_to(plan, previous))
+    return _single(scene, ax, title)
 
 
 def panels(
@@ -134,33 +123,9 @@ def panels(
     columns: int | None = None,
     battery: bool = True,
 ) -> Figure:
-    """Draw several choices of FSTs side by side.
+    """Draw up to 120 choices of FSTs side by side, from a dict of each panel's title and FSTs.
 
-    Parameters
-    ----------
-    network : Network
-    choices : dict
-        Each panel's title, and its FSTs.
-    columns : int, optional
-        Panels to a row.
-    battery : bool, default True
-        Whether to show the battery levels.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-
-    Raises
-    ------
-    InputError
-        If the FSTs are not from this network, or there are more than 120 panels.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> network = bl.example("square")
-    >>> len(bl.plots.panels(network, {"MST": bl.spanning_tree(network).fsts, "None": []}).axes)
-    2
+    `columns` is the number of panels in a row, and `battery` says whether to show the levels.
     """
     check_network(network)
     expect("choices", choices, Mapping, 'write, say, {"MST": tree.fsts}')
@@ -172,29 +137,7 @@ def panels(
 
 
 def gallery(network: Network, fsts: Iterable[FST]) -> Figure:
-    """Draw each FST in a small panel, titled by its place in `fsts`, its terminals and length.
-
-    Parameters
-    ----------
-    network : Network
-    fsts : iterable of FST
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-
-    Raises
-    ------
-    InputError
-        If the FSTs are not from this network, or there are more than 120.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> network = bl.example("square")
-    >>> len(bl.plots.gallery(network, bl.candidates(network, "mst")).axes)
-    3
-    """
+    """Draw up to 120 FSTs, each in a panel titled by its place in `fsts`, terminals and length."""
     check_network(network)
     pool = checked_pool(network, fsts, "fsts")
     titles = [
@@ -207,29 +150,9 @@ def gallery(network: Network, fsts: Iterable[FST]) -> Figure:
 
 
 def steps(run: Run, steps: Iterable[int] | None = None) -> Figure:
-    """Draw chosen steps of a run, each with its changes since the step before it.
+    """Draw chosen steps of a run, counted from 1, each with its changes since the step before.
 
-    Parameters
-    ----------
-    run : Run
-    steps : iterable of int, optional
-        Counted from 1. By default there are eight, spread evenly over the run.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-
-    Raises
-    ------
-    InputError
-        If the run has no such step.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> run = bl.simulate(bl.example("seesaw"), steps=5)
-    >>> [ax.get_title() for ax in bl.plots.steps(run, [1, 5]).axes]
-    ['Step 1', 'Step 5']
+    By default there are eight, spread evenly over the run.
     """
     charts.check_run(run)
     last = len(run.plans)
@@ -242,31 +165,10 @@ def steps(run: Run, steps: Iterable[int] | None = None) -> Figure:
 
 
 def overview(run: Run) -> Figure:
-    """Draw a run's last plan beside its batteries over time.
-
-    Parameters
-    ----------
-    run : Run
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-
-    Raises
-    ------
-    InputError
-        If `run` is not a Run.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> run = bl.simulate(bl.example("seesaw"), steps=5)
-    >>> len(bl.plots.overview(run).axes)
-    2
-    """
+    """Draw a run's last plan beside its batteries over time."""
     charts.check_run(run)
     last = run.plans[-1]
-    scene = selection(last.network, last.fsts)
+    scene = selection(last.network, last.fsts, robots=move_to(last))
     figure = canvas.new_figure(PAGE, 450)
     left, right = (canvas.add_axes(figure, x, 34, 410, h) for x, h in ((10, 370), (495, 330)))
     _draw(left, scene)
@@ -279,13 +181,14 @@ def overview(run: Run) -> Figure:
 
 def step_scene(run: Run, step: int) -> Scene:
     """Step `step` of `run`, counted from 1, with its changes."""
-    now = run.plans[step - 1]
-    return selection(now.network, now.fsts, run.plans[step - 2].fsts if step > 1 else None)
+    now, before = run.plans[step - 1], run.plans[step - 2].fsts if step > 1 else None
+    return selection(now.network, now.fsts, before, robots=move_at(run.plans, step))
 
 
 def caption(plan: Plan) -> str:
     """A plan in a few words."""
-    return f"{len(plan.covered)} covered, lowest {plan.network.battery.min():.1f}%"
+    robots = f" by {plan.robots} robots" if plan.swarm else ""
+    return f"{len(plan.covered)} covered{robots}, lowest {plan.network.battery.min():.1f}%"
 
 
 def terminal_list(network: Network, terminals: Iterable[int], most: int = 60) -> str:
@@ -329,14 +232,18 @@ def grid(
         ax = canvas.add_axes(figure, *corner, width, height)
         shown = [label for label in labels if with_key or label.point in scene.covered]
         _draw(ax, scene, frame, shown)
-        ax.set(xticks=[], yticks=[])
-        pad = (6 + 15 * noted) * PT
-        ax.set_title("\n".join(wrapped[k]), pad=pad, y=1, **font(12.5, weight="bold"))
-        note = font(11, style.MUTED, ha="center", textcoords="offset points")
-        ax.annotate(titles[k][1], (0.5, 1), (0, 6 * PT), "axes fraction", **note)
+        _head(ax, "\n".join(wrapped[k]), titles[k][1], noted)
     if entries:
         canvas.draw_key(figure, entries, across, loc="lower center", borderaxespad=0.1)
     return figure
+
+
+def _head(ax: Axes, title: str, note: str, noted: bool = True) -> None:
+    """Make `ax` a panel: no coordinates, and a title over a note."""
+    ax.set(xticks=[], yticks=[])
+    ax.set_title(title, pad=(6 + 15 * noted) * PT, y=1, **font(12.5, weight="bold"))
+    look = font(11, style.MUTED, ha="center", textcoords="offset points")
+    ax.annotate(note, (0.5, 1), (0, 6 * PT), "axes fraction", **look)
 
 
 def _height(network: Network, width: float, most: float) -> float:
@@ -361,6 +268,11 @@ def _draw(
         ax.plot(*np.transpose(path), gid=kind, **look)
     junctions = [style.junction_mark(frame.radius)] * len(scene.junctions)
     canvas.draw_marks(ax, scene.junctions, junctions, zorder=3, gid="junction")
+    if move := scene.robots:
+        trails = np.stack([move.start, move.end, move.end * np.nan], axis=1)[move.distances > 0]
+        ax.plot(*trails.reshape(-1, 2).T, gid="moves", zorder=1, **canvas.line_style(TRAIL))
+        robots = scene.robot_marks(frame.radius, frame.pixel)
+        canvas.draw_marks(ax, move.end, robots, zorder=3.5, gid="robots")
     others = set(range(len(points))) - {scene.source}
     groups = {
         "left out": others - scene.covered,

@@ -1,7 +1,7 @@
 """What a picture of some FSTs shows, whichever way it is then drawn."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 import networkx as nx
@@ -10,10 +10,15 @@ import numpy as np
 from ..errors import InputError
 from ..fst import FST, Point, Segment, components, reached
 from ..network import Network
+from ..plan import Plan
+from ..swarm.robots import Move
 from . import style
 from .style import STROKES, Mark, Stroke
 
 Key = dict[str, Stroke | tuple[Mark, ...]]
+
+ROBOT = "#7040b0"
+TRAIL = Stroke("a robot's move", "#c3addf", 1)
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,7 @@ class Scene:
     covered: set[int]
     source: int | None
     battery: bool
+    robots: Move | None = None
 
     def mark(self, j: int, radius: float) -> Mark:
         """How terminal `j` is drawn."""
@@ -36,6 +42,20 @@ class Scene:
         colour = style.battery_colour(self.network.battery[j]) if self.battery else style.BLUE
         return style.terminal_mark(colour, radius, j in self.covered)
 
+    def robot_marks(self, radius: float, pixel: float) -> list[Mark]:
+        """How each robot is drawn, beside terminals of this `radius`, with a `pixel` this long."""
+        if self.robots is None:
+            return []
+        size = min(max(0.3 * self.robots.swarm.span / pixel, 1.2), 0.5 * radius)
+        return [robot_mark(size, linked) for linked in self.robots.linked]
+
+
+def robot_mark(radius: float, linked: bool) -> Mark:
+    """A small square: filled for a robot in the tree, and hollow for a spare."""
+    if linked:
+        return Mark("square", radius, ROBOT, style.PAPER, radius / 5)
+    return Mark("square", 0.8 * radius, style.PAPER, ROBOT, radius / 3)
+
 
 def selection(
     network: Network,
@@ -44,6 +64,7 @@ def selection(
     *,
     battery: bool = True,
     spare: Sequence[FST] = (),
+    robots: Move | None = None,
 ) -> Scene:
     """Any choice of FSTs, with its islands, cycles and changes. None shows the terminals alone."""
     if not isinstance(battery, Real | np.bool_):
@@ -65,7 +86,26 @@ def selection(
         "island": adrift,
     }
     drawn = {kind: sorted(found) for kind, found in strokes.items() if found}
-    return Scene(network, drawn, _junctions(fsts), covered, network.source, battery)
+    return Scene(network, drawn, _junctions(fsts), covered, network.source, battery, robots)
+
+
+def move_to(plan: Plan, previous: Plan | None = None) -> Move | None:
+    """How any robots came to `plan` from `previous`. With none, they start where they stand."""
+    if plan.swarm is None:
+        return None
+    still = plan.swarm.move(plan.swarm.standing(plan.network, plan.positions), plan.fsts)
+    if previous is None:
+        return still
+    start = still.start.copy()
+    known = plan.swarm.standing(plan.network, previous.positions)[: len(start)]
+    start[: len(known)] = known
+    return still._replace(start=start)
+
+
+def move_at(plans: Sequence[Plan], step: int) -> Move | None:
+    """Any robots' move at `step` of a run, counted from 1. They set out from the source."""
+    plan = plans[step - 1]
+    return move_to(plan, plans[step - 2] if step > 1 else replace(plan, positions=None))
 
 
 def shape(network: Network, fsts: Sequence[FST]) -> Scene:
@@ -110,6 +150,13 @@ def key(scenes: Sequence[Scene], always: Iterable[str] = ()) -> Key:
         entries["terminal"] = (style.terminal_mark(colour, 5, True),)
     if "junction" in kinds or any(scene.junctions for scene in scenes):
         entries["Steiner point"] = (style.junction_mark(6.5),)
+    if moves := [scene.robots for scene in scenes if scene.robots]:
+        entries["robot"], entries["spare robot"] = (
+            (robot_mark(3.5, True),),
+            (robot_mark(3.5, False),),
+        )
+        if kinds & {"added", "removed"} or any(move.distances.any() for move in moves):
+            entries[TRAIL.meaning] = TRAIL
     for kind in ("added", "removed", "island", "cycle", "spare"):
         if kind in kinds:
             entries[STROKES[kind].meaning] = STROKES[kind]
