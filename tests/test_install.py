@@ -94,7 +94,7 @@ def test_the_wheel_holds_the_lessons_the_data_and_the_widgets_assets(archives):
     content = [*ROOT.glob("notebooks/exercises/*.py"), *ROOT.glob("notebooks/problems/*.py")]
     assert {f"badto_lite/course/{p.parent.name}/{p.name}" for p in content} <= names
     assert data | {path.relative_to(ROOT).as_posix() for path in assets} <= names
-    assert "badto_lite/docs/course.md" in names  # the lessons link to it
+    assert "badto_lite/docs/paper.md" in names  # a lesson links to it
     for part in ("package.json", "carry-on.js"):  # where a hub's JupyterLab, or Binder's, looks
         assert any(n.endswith(f"/share/jupyter/labextensions/badto-lite/{part}") for n in names)
     assert all(name.startswith("badto_lite") for name in names)

@@ -62,7 +62,8 @@ def photographs(pages: list[str]) -> list[dict[str, Any]]:
         tab = browser.new_page(device_scale_factor=SCALE, offline=True)
         for html in pages:
             tab.set_content(f"<!doctype html>{html}")
-            image, packed = Image.open(io.BytesIO(tab.locator("body").screenshot())), io.BytesIO()
+            shot = tab.locator("body").screenshot(animations="disabled")  # so, at their end
+            image, packed = Image.open(io.BytesIO(shot)), io.BytesIO()
             few = image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)  # a third the size
             few.save(packed, "png", optimize=True)
             data = base64.b64encode(packed.getvalue()).decode()

@@ -12,13 +12,19 @@ from ..fst import FST
 from ..network import Network
 from ..plots import style
 from ..plots.layout import Frame, label_text, terminal_labels
-from ..plots.scene import Scene, segments
+from ..plots.scene import TRAIL, Scene, segments
 from ..plots.style import FAINT, INK, MUTED, PAPER, RULE, Mark, Stroke
 
 HEIGHT = 330
 RING = Mark("circle", 6, "#fff3c9", style.ORANGE)
 ROUTE = Stroke("route", "#ffd27a", 8)
 _STROKES = {"route": ROUTE, **style.STROKES}
+# Robots glide in from their old places, and then link up, all within one beat of the play button.
+_GLIDE = """@media (prefers-reduced-motion: no-preference) {
+.robot { animation: badto-glide 0.42s ease-in-out; }
+svg:has(.robot) > .added { animation: badto-link 0.5s; } }
+@keyframes badto-glide { from { transform: var(--from); } }
+@keyframes badto-link { from, 75% { opacity: 0; } }""".replace("\n", " ")
 
 
 def tag(name: str, content: str = "", /, **attributes: Any) -> str:
@@ -112,6 +118,7 @@ class Map:
                 parts.append(lines([[(x, y), tip]], Stroke("", MUTED, 0.6)))
         for point in self._pixels(np.reshape(scene.junctions, (-1, 2))).tolist():
             parts.append(dot(point, style.junction_mark(radius), class_="junction"))
+        parts += self._robots(scene)
         for j in sorted(range(len(network)), key=lambda j: j == scene.source):
             state = "covered" if j in scene.covered else "left-out"
             hint = " ".join(label_text(network, j, scene.battery))
@@ -142,6 +149,17 @@ class Map:
             paths.append([(0, y), (width, y)])
             numbers.append(text(4, y, f"{k * step:.12g}", "start"))
         return [tag("g", lines(paths, Stroke("", RULE, 1)) + "".join(numbers), class_="grid")]
+
+    def _robots(self, scene: Scene) -> list[str]:
+        if scene.robots is None:
+            return []
+        paths = self._pixels(np.stack([scene.robots.start, scene.robots.end], axis=1))
+        parts = [tag("style", _GLIDE), lines(paths[scene.robots.distances > 0], TRAIL)]
+        marks = scene.robot_marks(self.frame.radius, self.frame.pixel)
+        for k, (start, end) in enumerate(paths):
+            back = "--from: translate({:.1f}px, {:.1f}px)".format(*start - end)
+            parts.append(dot(end, marks[k], f"robot {k}", class_="robot", style=back))
+        return parts
 
     def _used_span(self, network: Network) -> tuple[int, int]:
         """From where to where there is ink. Blank sides would make a narrow page shrink it."""
