@@ -15,10 +15,11 @@ from .engines.greedy import Routes
 from .errors import InputError, expect
 from .fst import FST
 from .plan import Plan
+from .scheduling import lookahead
 from .simulation import Run
 from .step import Step, is_valid
 
-__all__ = ["follow", "keep_first", "paper", "serve_weakest"]
+__all__ = ["follow", "keep_first", "lookahead", "paper", "serve_weakest"]
 
 
 def paper(step: Step) -> Plan:

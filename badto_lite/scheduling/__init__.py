@@ -2,23 +2,29 @@
 
 import time
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..engines import TIME_LIMIT, Planner
 from ..engines.advice import settled
-from ..errors import InputError, explains_keywords, notify, whole_number
+from ..errors import InputError, expect, explains_keywords, notify, whole_number
+from ..fst import FST
 from ..network import Floats, Network
-from ..runtime.progress import progress_bar
+from ..runtime.progress import Show, progress_bar
 from ..settings import Settings
 from ..simulation import MAX_STEPS, Run, simulate
 from ..step import PoolChoice, Step
+from ..swarm.robots import Swarm
+from ..world import World
+from .adapting import lookahead
 from .bound import EMPTY, Goal
 from .columns import Columns
-from .sequence import Sequencer, follow
+from .horizon import KEPT, WINDOW, Horizon
+from .outlook import Outlook
 
-__all__ = ["heaviest_tree", "schedule"]
+__all__ = ["heaviest_tree", "hindsight", "lookahead", "schedule"]
 
 
 @explains_keywords
@@ -28,9 +34,11 @@ def schedule(
     steps: int = 30,
     pool: PoolChoice = None,
     *,
+    world: World | None = None,
+    swarm: Swarm | None = None,
     engine: str = "auto",
     time_limit: float | None = TIME_LIMIT,
-    progress: bool = True,
+    progress: Show = True,
 ) -> Run:
     """Plan a whole run, so that no battery empties and the lowest one ends high.
 
@@ -46,13 +54,18 @@ def schedule(
     steps : int, default 30
     pool : str or sequence of FST, optional
         As for `solve`.
+    world : World, optional
+        Plan with hindsight: knowing all of this world's drains, charges and budgets, its luck
+        included. No policy knows as much; see `bl.policies.lookahead` for one that does not.
+    swarm : Swarm, optional
+        Keep to its robots. Their travel is measured, but not planned for.
     engine : {"auto", "diagram", "milp"}
         What finds the trees.
     time_limit : float or None, default 60
         Seconds of search for the whole run. At the limit the run is valid and the bound true,
         and a Notice is issued. Short of it, the same input gives the same run.
-    progress : bool, default True
-        Show a bar once the search has lasted two seconds.
+    progress : bool or function, default True
+        As for `simulate`, but counting the trees that are priced.
 
     Returns
     -------
@@ -63,7 +76,8 @@ def schedule(
     Raises
     ------
     InputError
-        If an argument is of the wrong kind, or from another network.
+        If an argument is of the wrong kind, or from another network; or if the world has an
+        `update` of its own.
 
     Examples
     --------
@@ -75,36 +89,71 @@ def schedule(
     >>> run.summary()["final_min_battery"], run.bound
     (30.0, 30.0)
     """
-    updates = whole_number("steps", steps, 1, MAX_STEPS) - 1
-    planner = Planner(engine, gap=0, time_limit=time_limit, solver=None, constraints=None)
-    step, seconds = Step(network, settings, settled(network, pool)), planner.time_limit
-    start = time.perf_counter()
+    start, steps = time.perf_counter(), whole_number("steps", steps, 1, MAX_STEPS)
+    planner = Planner(engine, time_limit=time_limit)
+    step, seconds = Step(network, settings, settled(network, pool), None, swarm), planner.time_limit
+    world = World() if world is None else world
+    expect("world", world, World, "write, say, bl.World(noise=5, seed=1)")
+    outlook = Outlook.of(world := world.seeded(), step, steps)
     with progress_bar("Pricing trees", show=progress) as bar:
-        columns = Columns(step, planner, start + 0.6 * seconds, bar.update)
-        bound, shares = _bound(columns, updates)
-        late = columns.seconds_left() <= 0
-        columns.deadline = start + seconds
-        planned = max(updates, 1)  # a single step is planned as if its charge would be seen
-        sequence = Sequencer(columns, planned).best(follow(shares, planned)).tolist()
-        late |= columns.seconds_left() <= 0
+        columns = Columns(step, planner, start + 0.5 * seconds, bar.update)
+        goal = Goal(columns, network.battery, outlook.part(0, steps - 1))
+        bound, late = goal.bound(), columns.seconds_left() <= 0
+        horizon, searching = Horizon(columns, step, goal.shares, goal.outlook), time.perf_counter()
 
-        # The last plan's charge comes after the table's last row, so that plan stays as it is.
-        trees = [[step.pool[i] for i in columns.trees[p]] for p in [*sequence, sequence[-1]]]
-        run = simulate(network, settings, steps, step.pool, policy=lambda now: trees[now.t])
-        plans = tuple(replace(plan, engine="schedule") for plan in run.plans)
-        final = float(plans[-1].network.battery.min())
-        # The floor at 0 gives charge away, so a run that empties a battery can pass the bound.
-        run = replace(run, plans=plans, bound=bound, functions=())
-        if emptied := run.summary()["emptied"]:
-            notify(_why_empty(columns, updates, bound))
-        if emptied or final < bound + EMPTY:
-            run = replace(run, bound=max(bound, final))
+        def as_scheduled(now: Step) -> list[FST]:
+            nonlocal late
+            if now.t >= horizon.due and now.steps_left > 1:
+                # Each window has its share of the time. The last decides the end, so it has more.
+                share = 0.95 if now.steps_left <= WINDOW + 1 else 0.75 * (now.t + KEPT) / steps
+                columns.deadline = searching + share * (start + seconds - searching)
+                horizon.search(now, outlook.part(now.t, steps))
+                late |= columns.seconds_left() <= 0
+            return horizon.tree(now)
+
+        how: dict[str, Any] = {"world": world, "swarm": swarm, "progress": False}
+        run = simulate(network, settings, steps, step.pool, policy=as_scheduled, **how)
+        outlook.check(run)
+        lowest, columns.deadline = _lowest(run), start + seconds
+        if len(empty := np.flatnonzero(lowest[1:] <= EMPTY)):
+            notify(_why_empty(goal, int(empty[0]) + 1, bound))
     if late:
         notify(
             f"The time limit of {seconds:g} s cut the search short. The run is valid and its bound "
             "is true, but a longer search may bring them closer."
         )
-    return run
+    # The floor at 0 gives charge away, so a run that empties a battery can pass the bound.
+    if len(empty) or lowest[-1] < bound + EMPTY:
+        bound = max(bound, float(lowest[-1]))
+    plans = tuple(replace(plan, engine="schedule") for plan in run.plans)
+    return replace(run, plans=plans, bound=bound, functions=())
+
+
+def hindsight(run: Run, *, time_limit: float | None = TIME_LIMIT) -> float:
+    """A final minimum that no policy could have passed in `run`'s world, even knowing its luck.
+
+    It is the bound of `schedule`, for the run's own drains, charges, budgets, pool and steps. It
+    holds for every run in which no battery empties. At the `time_limit` it is true, but looser. A
+    world whose rates depend on what is done in it, as with an `update` of its own, is refused.
+
+    >>> import badto_lite as bl
+    >>> network, world = bl.Network([(0, 0), (-1, 0), (1, 0)], [100, 20, 40]), bl.World(drain=4)
+    >>> bl.scheduling.hindsight(bl.simulate(network, bl.Settings(budget=0.6), 9, world=world))
+    38.0
+    """
+    expect("run", run, Run, "pass what bl.simulate returned")
+    if not run.plans:
+        raise InputError("This run failed at its first step, so it has nothing to bound.")
+    planner, steps = Planner(time_limit=time_limit), len(run.plans)
+    step = Step(run.network, run.settings, run.pool, None, run.swarm)
+    outlook = Outlook.of(run.world or World(), step, steps)
+    outlook.check(run)
+    columns = Columns(step, planner, time.perf_counter() + planner.time_limit)
+    bound = Goal(columns, run.network.battery, outlook.part(0, steps - 1)).bound()
+    if columns.seconds_left() <= 0:
+        notify(f"The time limit of {time_limit:g} s cut the proof short, so the bound is looser.")
+    final = float(_lowest(run)[-1])
+    return final if abs(final - bound) < EMPTY else max(bound, 0.0)
 
 
 def heaviest_tree(
@@ -137,7 +186,7 @@ def heaviest_tree(
     >>> bl.scheduling.heaviest_tree(network, [0, 2, 3], bl.Settings(budget=0.6))
     array([1., 0., 1.])
     """
-    columns = Columns.of(Step(network, settings, pool))
+    columns = Columns(Step(network, settings, pool))
     try:
         given = np.array(weights, dtype=float)
     except (TypeError, ValueError):
@@ -149,25 +198,15 @@ def heaviest_tree(
     return columns.covers[:, column].copy()
 
 
-def _bound(columns: Columns, updates: int) -> tuple[float, Floats]:
-    """The bound on the final minimum, and the LP's last shares of the steps."""
-    battery = columns.step.network.battery
-    goal = Goal(columns, battery, updates)
-    bound, shares = goal.warm_up(), np.ones(1)
-    for latest in goal.rounds(bound):
-        bound, shares = latest.bound, latest.shares if latest.shares.any() else shares
-    # That forgets the cap. But a few steps before the end, no battery can be more than full.
-    for last_few in range(1, min(updates, 7)):
-        goal = Goal(columns, np.full_like(battery, 100), last_few)
-        bound = min([bound, *(latest.bound for latest in goal.rounds(bound))])
-    return bound, shares
+def _lowest(run: Run) -> Floats:
+    return np.array([plan.network.battery.min() for plan in run.plans])
 
 
-def _why_empty(columns: Columns, updates: int, bound: float) -> str:
-    """Whether the LP proves that a battery empties: at the end, or at some step before it."""
-    battery = columns.step.network.battery
-    for early in range(1, updates + 1):
-        if Goal(columns, battery, early).is_hopeless() or (early == updates and bound <= EMPTY):
+def _why_empty(goal: Goal, survived: int, bound: float) -> str:
+    """Whether the LP proves that a battery empties, given a run that lasts until `survived`."""
+    for early in np.unique(np.geomspace(survived, goal.updates, 100).round().astype(int)).tolist():
+        is_proven = early == goal.updates and bound <= EMPTY
+        if is_proven or Goal(goal.columns, goal.battery, goal.outlook.part(0, early)).is_hopeless():
             return (
                 f"It is proven that in every run over this pool, a battery is empty by step "
                 f"{early + 1}. This is the best run found; raise the budget, or try a richer pool."

@@ -12,6 +12,7 @@ from ..plots.scene import key, selection
 from ..plots.style import BLUE, GREEN, VERMILION, Stroke
 from ..scheduling.bound import Goal, fewest_steps
 from ..scheduling.columns import Columns
+from ..scheduling.outlook import Outlook
 from ..settings import Settings
 from ..step import PoolChoice, Step
 from . import svg
@@ -70,16 +71,16 @@ def column_explorer(
     step, updates = Step(network, settings, pool), whole_number("steps", steps, 1) - 1
     expect("levels", levels, Iterable, "write, say, [50, 60]")
     levels = list(dict.fromkeys(non_negative("A level", level) for level in levels))
-    if not levels or step.settings.charge == 0 or not 2 <= step.n <= MOST_TERMINALS:
+    if not levels or not step.charge.all() or not 2 <= step.n <= MOST_TERMINALS:
         raise InputError(
             f"This needs a level, a charge above 0, and 2 to {MOST_TERMINALS} terminals. For a "
             "larger site, read the bound from bl.schedule."
         )
-    columns = Columns.of(step)
+    columns = Columns(step)
     others = [j for j in range(step.n) if j != network.source]
     if far := [j for j in others if columns.heaviest(np.eye(step.n)[j])[1] < 0.5]:
         raise InputError(f"No tree within the budget reaches {named(network, far)}; raise it.")
-    goal = Goal(columns, network.battery, updates)
+    goal = Goal(columns, network.battery, Outlook.steady(step, updates))
     needs = {level: goal.needed(level) for level in levels}
     rounds = {level: _generate(columns, needed) for level, needed in needs.items()}
     longest = max(map(len, rounds.values()))

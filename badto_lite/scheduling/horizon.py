@@ -1,0 +1,51 @@
+"""A rolling horizon: a column for every step to come, of which the next few are improved."""
+
+import numpy as np
+
+from ..fst import FST
+from ..network import Floats
+from ..step import Step
+from .columns import Columns
+from .outlook import Outlook
+from .sequence import Sequencer, follow
+
+WINDOW = 30  # the most updates that are searched at once, so that time grows with the steps
+KEPT = 20  # of a window's updates, before the next window is searched
+SPARE_COLUMNS = 300  # that may pile up between windows
+
+
+class Horizon:
+    """The plan from `step` to the end of the run, which at first keeps to the LP's `shares`."""
+
+    def __init__(self, columns: Columns, step: Step, shares: Floats, outlook: Outlook) -> None:
+        self.columns, self.first, self.lasting = columns, step.t, len(columns.trees)
+        self.sequence = follow(columns, shares, outlook.budget)
+        self.due = step.t  # the step at which the next window is to be searched
+
+    def search(
+        self, step: Step, outlook: Outlook, sigma: float = 0.0, persist: bool = True
+    ) -> None:
+        """Improve the window that starts at `step`. The `outlook` starts there too."""
+        columns, updates = self.columns, step.steps_left - 1
+        if len(columns.trees) > self.lasting + SPARE_COLUMNS:
+            wanted = np.concatenate([np.arange(self.lasting), self.sequence])
+            self.sequence = columns.keep(wanted)[self.lasting :]
+        window = self.sequence[step.t - self.first :][:WINDOW]
+        is_last = updates <= WINDOW
+        sequencer = Sequencer(columns, step, outlook.part(0, len(window)), sigma)
+        window[:] = sequencer.best(window, persist and is_last)
+        self.due = step.t + (step.steps_left if is_last else min(KEPT, updates - WINDOW))
+
+    def tree(self, step: Step) -> list[FST]:
+        """The FSTs to build at `step`."""
+        columns = self.columns
+        if step.steps_left > 1:
+            column = self.sequence[step.t - self.first]
+        else:  # its charge comes after the run's end, so the tree in place stays, if it can
+            column = columns.in_place(step)
+            if column < 0 or not columns.fit(step.budget)[column]:
+                battery = step.network.battery
+                column, _ = columns.heaviest(
+                    np.exp((battery.min() - battery) / 4), budget=step.budget
+                )
+        return [step.pool[i] for i in columns.trees[column]]
