@@ -14,7 +14,8 @@ from ..step import Step, is_valid, objective, prices
 from .cuts import Cuts, violated_cuts
 from .greedy import best_salvage
 from .interface import Answer
-from .own import UNBOUNDED
+from .own import Own
+from .reasons import no_plan
 
 # Solvers' tolerances are absolute, near 1e-6. Objectives this close cannot be told apart.
 TOLERANCE = 1e-5
@@ -78,6 +79,16 @@ class MilpEngine:
 
     def solve(self, step: Step, gap: float, time_limit: float) -> Answer:
         """See `Engine.solve`."""
+        if answer := self.search(step, gap, time_limit):
+            return answer
+        if step.own and step.own.has_cost:
+            costless = Own(step.own.model, cp.Constant(0.0), step.own.rows)
+            if self.search(step.priced(own=costless), 1e3, time_limit):
+                raise step.own.unbounded()
+        raise no_plan(step, self.search)
+
+    def search(self, step: Step, gap: float, time_limit: float) -> Answer | None:
+        """`solve`, but None where the user's constraints or terms leave no optimum."""
         start = time.perf_counter()
         self._prepare(step)
         program = Program(step.own.model, step, self.factor) if step.own else self.integer
@@ -92,7 +103,7 @@ class MilpEngine:
             problem = program.build(step, self.cuts, extra)
             outcome = run_solver(problem, self.solver, gap, seconds)
             if outcome.bound == math.inf or problem.status == cp.UNBOUNDED:
-                raise self._why_none(step, problem, seconds)
+                return None
             bound = max(bound, outcome.bound / factor)
             if model.x.value is None:
                 break
@@ -129,18 +140,6 @@ class MilpEngine:
             return
         self.relaxed = Program(F.Model.of(step, relaxed=True), step, self.factor)
         self.integer = Program(F.Model.of(step), step, self.factor)
-
-    def _why_none(self, step: Step, problem: cp.Problem, seconds: float) -> InputError:
-        """The error for a `problem` that has no optimum."""
-        if step.own and step.own.has_cost:
-            any_plan = cp.Problem(cp.Minimize(0), problem.constraints)
-            if run_solver(any_plan, self.solver, 0, seconds).bound < math.inf:
-                return InputError(UNBOUNDED)
-        limit = f"{step.budget:g} robots" if step.swarm else f"{step.settings.budget:g}"
-        return InputError(
-            f"No tree within the budget of {limit} meets your constraints. See that they agree "
-            "with one another; then loosen them, or raise the budget."
-        )
 
     def _tighten(self, step: Step, deadline: float) -> float:
         """Cut the LP relaxation until it breaks no cut, and return its bound.

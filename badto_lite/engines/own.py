@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from numbers import Real
 from typing import Any
 
@@ -16,19 +17,17 @@ from ..modelling.constraints import (
     check_expression,
     checked_rows,
     flat,
+    remedy_for,
     short,
     unconnected,
 )
-from ..modelling.solvers import run_solver
+from ..modelling.explaining import explain
+from ..modelling.solvers import PATIENCE, run_solver
 from ..step import Step, degrees, vector
 
 OwnFunction = Callable[[Model], Any]
 Parts = tuple[cp.Expression, Constraints]
 
-UNBOUNDED = (
-    "Your terms can fall without limit, so no plan is the best. A variable of yours needs a "
-    "bound, or a constraint that ties it to x or z: return the expression and its constraints."
-)
 _EXAMPLES = {"constraints": "[model.z[3] == 0]", "terms": "2 * cp.sum(model.x)"}
 _VALUE = (
     "The {} function reads a variable's .value, which does not exist until the step is "
@@ -45,7 +44,6 @@ _STALE = (
 )
 # Words from Python's and CVXPY's own errors, and what each means here.
 _REMEDIES = {
-    "Strict inequalities": "Write <= or >=, never < or >; and cp.maximum in place of max.",
     "truth value of a constraint": "Give each comparison apart, with no !=, and, or, if or chain.",
     "keyword argument 'out'": "NumPy's functions do not take CVXPY variables: use cp.sum, say.",
     "invalid literal for int()": 'Use a terminal\'s number: model.network.names.index("Farm").',
@@ -76,6 +74,19 @@ class Own:
         row = next(alone, None)
         return f"they break your constraint{'s' if row is None else f' {short(row)}'}"
 
+    def unbounded(self) -> InputError:
+        """The error for a cost with no least value, naming the variables that run away."""
+        names = {}
+        with suppress(InputError):  # another solver may take terms that are not linear
+            report = explain(self.cost, self.rows, time_limit=PATIENCE)
+            names = {v.name(): "rises" if rate > 0 else "falls" for v, _, rate in report.runaway}
+        how = " and ".join(f"{name} {way}" for name, way in names.items())
+        return InputError(
+            f"Your terms can fall without limit{f', as {how}' if how else ''}, so no plan is the "
+            "best. A variable of yours needs a bound, or a constraint that ties it to x or z: "
+            "return the expression and its constraints."
+        )
+
     def _least(self, chosen: Sequence[int], cost: Any, rows: Constraints) -> float:
         model = self.model
         left_out = (degrees(model, chosen) == 0) & (np.arange(model.n) != model.network.source)
@@ -83,7 +94,7 @@ class Own:
         problem = cp.Problem(cp.Minimize(cost), rows + fixed)
         value = run_solver(problem, "HIGHS", 0, math.inf).bound
         if problem.status == cp.UNBOUNDED:
-            raise InputError(UNBOUNDED)
+            raise self.unbounded()
         return value
 
 
@@ -151,10 +162,10 @@ def _called(name: str, own: OwnFunction, model: Model) -> Parts:
                 raise InputError(_VALUE.format(name)) from error
             if model.x_prev is None and _works_after_a_plan(name, own, model):
                 raise InputError(_FIRST_STEP.format(name, 0 if name == "terms" else [])) from error
-        for words, remedy in _REMEDIES.items():
-            if words in str(error):
-                said = f"The {name} function failed: {str(error).rstrip('.')}."
-                raise InputError(f"{said} {remedy}") from error
+        said = str(error).rstrip(".")
+        known = (remedy for words, remedy in _REMEDIES.items() if words in said)
+        if remedy := remedy_for(error) or next(known, None):
+            raise InputError(f"The {name} function failed: {said}. {remedy}") from error
         raise
 
 

@@ -24,7 +24,7 @@ from .writing import Section, Text, domain, mathematics, table, write_file
 if TYPE_CHECKING:
     import pandas as pd
 
-SHOWN = 20  # lines of a list or a table, in the printed report
+SHOWN = 15  # lines of a list or a table, in the printed report
 
 
 @explains_keywords
@@ -199,11 +199,17 @@ class Report:
                 f"{name} is not a single constraint of this model; give one with its index, from "
                 f"{', '.join(few(alike, str, 8))}."
             )
-        moved = linear.moved(names.index(name), float(amount))
-        status, x, _ = settle(moved, time.perf_counter() + self._seconds)
+        x = self._again(
+            linear, names.index(name), float(amount), time.perf_counter() + self._seconds
+        )
+        return linear.sign * math.inf if x is None else round(linear.value(x) - self.value, 9) + 0.0
+
+    def _again(self, linear: Linear, i: int, amount: float, deadline: float) -> Array | None:
+        """The best point with `amount` added to row `i`, or None if there is no feasible one."""
+        status, x, _ = settle(linear.moved(i, amount), deadline)
         if status not in ("optimal", "infeasible"):
             raise InputError("The changed model was not solved in time; raise time_limit.")
-        return linear.sign * math.inf if x is None else round(linear.value(x) - self.value, 9) + 0.0
+        return x
 
     def math(self, most: int = 12) -> Text:
         """The model written out, with up to `most` entries of a constraint and terms of a sum."""

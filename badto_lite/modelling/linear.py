@@ -195,6 +195,19 @@ class Linear:
         """Row `i` with its name: "link[3]: make[3] <= 80 on[3]"."""
         return f"{self.name(*self.rows[i])}: {self.formula(i)}"
 
+    def singly(self, rows: list[int]) -> list[cp.Constraint]:
+        """CVXPY constraints that say just what these `rows` say."""
+        places: dict[Any, list[Index]] = {}
+        for constraint, index in (self.rows[i] for i in rows):
+            places.setdefault(constraint, []).append(index)
+        parts = []
+        for c, entries in places.items():
+            if len(entries) < c.size:
+                part = c.expr[tuple(np.transpose(entries))] * (-1 if isinstance(c, NonNeg) else 1)
+                c = part == 0 if isinstance(c, Equality | Zero) else part <= 0
+            parts.append(c)
+        return parts
+
     def value(self, x: Array) -> float:
         """The user's objective at `x`."""
         return float(self.sign * (self.matrices.cost @ x) + self.offset)

@@ -4,6 +4,7 @@ import math
 import time
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import cvxpy as cp
@@ -82,8 +83,10 @@ def run_solver(problem: cp.Problem, solver: str, gap: float, seconds: float) -> 
     started = time.perf_counter()
     try:
         if solver == "HIGHS" and (model := _matrices(data)):
-            run(highs := model.load(**options))
+            # HiGHS is told of the objective's constant, so that its gap and its bound count it.
+            run(highs := replace(model, offset=inverse[-1]["offset"]).load(**options))
             raw = _results(highs)
+            raw["info"].objective_function_value -= inverse[-1]["offset"]
         else:
             raw = interruptibly(lambda: chain.solve_via_data(problem, data, solver_opts=options))
         with warnings.catch_warnings():

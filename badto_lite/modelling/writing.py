@@ -69,9 +69,7 @@ def mathematics(linear: Linear, most: int) -> Text:
     for variable in linear.variables:
         places, j = list(range(j, j + variable.size)), j + variable.size
         if len({domain(linear, k, "") for k in places}) == 1:
-            domains.append(
-                domain(linear, j - 1, "each entry of " * (len(places) > 1) + linear.name(variable))
-            )
+            domains.append(domain(linear, j - 1, linear.name(variable) + "[:]" * (len(places) > 1)))
         else:
             domains += few(places, lambda k: domain(linear, k, linear.column(k)), most)
     aim = "Minimise" if linear.sign > 0 else "Maximise"
