@@ -91,6 +91,7 @@ def run_solver(problem: cp.Problem, solver: str, gap: float, seconds: float) -> 
             raw = interruptibly(lambda: chain.solve_via_data(problem, data, solver_opts=options))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Solution may be inaccurate")  # at a limit
+            warnings.filterwarnings("ignore", r"\s*The problem is either infeasible or unbounded")
             problem.unpack_results(raw, chain, inverse)
     except cp.SolverError as error:
         if time.perf_counter() - started < seconds:

@@ -20,17 +20,16 @@ def scaled(model: Matrices) -> tuple[Matrices, Array, float]:
 
     The tolerances are absolute, so `make / 1e8 <= on` would let 100 units pass unseen.
     """
-    size = abs(sparse.csr_array(model.A))
-    largest, continuous = row_max(size), row_max(size * ~model.integer)
-    unit = np.where(continuous > 1e-15 * largest, continuous, largest)
-    rows = 1 / np.where((unit > 0) & (unit < 1e-3), unit, 1)
-    most = abs(model.cost).max(initial=0)
-    costs = 1 / most if 0 < most < 1e-3 else 1.0
-    if costs != 1 or (rows != 1).any():
-        bounds = {"row_low": rows * model.row_low, "row_high": rows * model.row_high}
+    rows, most = np.ones(len(model.row_low)), abs(model.cost).max(initial=0)
+    if (abs(model.A.data) < 1e-3).any():
+        size = abs(sparse.csr_array(model.A))
+        largest, continuous = row_max(size), row_max(size * ~model.integer)
+        unit = np.where(continuous > 1e-15 * largest, continuous, largest)
+        rows = 1 / np.where((unit > 0) & (unit < 1e-3), unit, 1)
         A = sparse.diags_array(rows) @ model.A
-        model = replace(model, cost=costs * model.cost, offset=costs * model.offset, A=A, **bounds)
-    return model, rows, costs
+        model = replace(model, A=A, row_low=rows * model.row_low, row_high=rows * model.row_high)
+    costs = 1 / most if 0 < most < 1e-3 else 1.0
+    return replace(model, cost=costs * model.cost, offset=costs * model.offset), rows, costs
 
 
 def row_max(A: Any) -> Array:
@@ -42,7 +41,8 @@ def row_max(A: Any) -> Array:
 
 def leak(model: Matrices, x: Array) -> int | None:
     """The integer variable whose rounding does most to break a row, or to change the cost."""
-    whole = model.rounded(x)
+    if ((whole := model.rounded(x)) == x).all():
+        return None
     harm = abs(model.A).T @ (model.broken(whole) > model.broken(x))
     if abs(model.cost @ (whole - x)) > TOLERANCE + 1e-9 * abs(model.cost @ x):
         harm = harm + abs(model.cost)
@@ -52,9 +52,11 @@ def leak(model: Matrices, x: Array) -> int | None:
 
 def _drowned(model: Matrices, x: Array) -> bool:
     """Whether a row's amounts are lost in the last digits of its big M, as in 1e14 * (1 - y)."""
+    bound = np.minimum(abs(model.row_low), abs(model.row_high))
+    if bound.max(initial=0) < 1e7:
+        return False
     size = abs(model.A)
     amounts = size @ np.where(model.integer, 0, 1 + abs(x))
-    bound = np.minimum(abs(model.row_low), abs(model.row_high))
     cancelled = np.minimum(bound, size @ (model.integer * abs(x)))
     noise = amounts <= 1e-15 * row_max(size)  # a coefficient such as cos(pi / 2)
     return bool(((cancelled > 1e10 * amounts) & ~noise).any())

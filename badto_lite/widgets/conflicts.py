@@ -19,6 +19,7 @@ from .card import card, table
 from .panel import Panel
 
 FEASIBLE, FORBIDDEN = "#ffd94d", "#52606d"
+HALO: dict[str, Any] = {"stroke": "#fff", "stroke_width": 3, "paint_order": "stroke"}
 KEY: Key = {
     "feasible": (Mark("square", 5, FEASIBLE, INK),),
     "forbidden; darker where more constraints forbid it": (Mark("square", 5, "#d5d9dc"),),
@@ -70,8 +71,7 @@ def conflict_explorer(constraints: Any, most: Any) -> Panel:
                 look = Stroke("", SERIES[i], 2.2) if i in on else Stroke("", FAINT, 1.2, (3, 3))
                 chart.parts.append(svg.lines([path], look))
                 x, y = path[0] + 0.88 * (path[-1] - path[0])
-                halo = {"stroke": "#fff", "stroke_width": 3, "paint_order": "stroke", "fill": INK}
-                labels += [svg.text(x, y, names[i], font_weight=600, **halo)] * (i in on)
+                labels += [svg.text(x, y, names[i], fill=INK, font_weight=600, **HALO)] * (i in on)
         chart.parts += labels
         return chart.draw()
 
