@@ -19,7 +19,7 @@ from .launch import Launcher
 from .lesson import as_page
 from .problems import FOLDER, as_pages
 
-MODULES = bl, bl.formulation, bl.plots, widgets
+MODULES = bl, bl.formulation, bl.policies, bl.plots, widgets
 _LINK = re.compile(r"(!?)\[([^\[\]\n]*)\]\(([^\s():#]+)(#[^\s()]*)?\)")
 _CODE = re.compile(r"(^```.*?^```|`[^`\n]+`(?!\]))", re.MULTILINE | re.DOTALL)
 

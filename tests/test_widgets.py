@@ -22,6 +22,9 @@ SQUARE = bl.Network([(0, 0), (1, 0), (1, 1), (0, 1)])
 STAR = bl.Network([(0, -1), (0, 0), (-0.866, 0.5), (0.866, 0.5)], [100, 20, 0, 0])
 TIGHT = bl.Settings(budget=1)
 
+# A budget at the low end of its slider reaches few terminals, and the library says so.
+pytestmark = pytest.mark.filterwarnings("ignore:No tree within the budget")
+
 
 class Shown:
     """What a widget, or one column of it, shows now."""
@@ -384,6 +387,28 @@ def test_multiplier_bound_is_lagranges():
         assert shown.number("true optimum") == pytest.approx(optimum, abs=1e-3)
         verdicts.append(shown.verdict)
     assert "over the budget" in verdicts[0] and "fits" in verdicts[1]
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["run_explorer", "budget_explorer", "reward_explorer", "overlap_ledger", "multiplier_explorer"],
+)
+@pytest.mark.filterwarnings("error:A budget of")
+def test_a_budget_in_metres_is_shown_as_the_same_budget_normalised(name):
+    village = bl.example("village")
+    metres = bl.Settings(budget=2 * village.diagonal, units="network")
+    make = getattr(widgets, name)
+    assert make(village, metres).view.value == make(village, bl.Settings(budget=2)).view.value
+
+
+def test_the_player_shows_the_budget_that_each_step_had():
+    world, policy = bl.World(budget=[2, 1.25]), bl.policies.serve_weakest
+    widget = widgets.player(bl.simulate(SMALL, steps=2, world=world, policy=policy))
+    move(widget, step=2)
+    assert Shown(widget).number("length (budget 1.25)") <= 1.25
+    assert "proven" not in Shown(widget).verdict
+    run = bl.simulate(SMALL, steps=2, swarm=bl.Swarm(robots=30, span=SMALL.diagonal / 10))
+    assert Shown(widgets.player(run)).number("robots (of 30)") == run.table().robots[0]
 
 
 def test_a_plan_that_is_not_proven_says_so():

@@ -33,6 +33,8 @@ def comparison_player(comparison: Mapping[str, Run]) -> Panel:
     runs = dict(comparison)
     first = next(iter(runs.values()))
     layout, spanning, unit = first.network, spanning_tree(first.network), _unit(first)
+    budget = first.settings.budget / (unit if first.settings.units == "network" else 1)
+    limit = "" if first.swarm else f", of a budget of {budget:.4g}"
     width = 830 / min(max(len(runs), 2), 3) - 10
     # Runs on one layout share a map, so that a label stands at the same place in each.
     every = [fst for run in runs.values() for fst in used(run)]
@@ -65,8 +67,7 @@ def comparison_player(comparison: Mapping[str, Run]) -> Panel:
         verdict = (
             f"Along the MST's links, the one route from the source to terminal "
             f"{short(layout.names[terminal])} is {_length(_route(spanning, terminal)) / unit:.3f} "
-            f"long, of a budget of {first.settings.budget:g}. "
-            f"A straight wire would be {straight / unit:.3f}."
+            f"long{limit}. A straight wire would be {straight / unit:.3f}."
         )
         return card({}, body, changing_key(scene) | {ROUTE.meaning: ROUTE}, verdict)
 

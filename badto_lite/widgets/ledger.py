@@ -12,8 +12,9 @@ from ..plan import Plan
 from ..plots.scene import key, selection
 from ..plots.style import short
 from ..settings import OVERLAPS, Settings
-from ..step import PoolChoice, Step, times_paid
+from ..step import PoolChoice, times_paid
 from .card import card, column, named, stats, table
+from .opening import first_step
 from .panel import Panel, budget_slider, is_quick
 from .svg import RING, Map
 
@@ -28,7 +29,7 @@ def overlap_ledger(
     One is the plan that the count chooses, and the other the truly best plan. It takes both to see
     the pairwise correction overshoot, since a solver shuns any plan that is underpaid.
     """
-    start = Step(network, settings, pool)
+    start = first_step(network, settings, pool)
     drawing, worth = Map(network, start.pool, 400, 200 if start.n <= 10 else 300), abs(start.r)
 
     @lru_cache(maxsize=256)

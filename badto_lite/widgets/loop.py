@@ -1,5 +1,6 @@
 """Widgets over whole runs of the closed loop."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache, lru_cache
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple
 import ipywidgets as w
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, Notice
 from ..fst import FST
 from ..geometry import KINDS
 from ..network import Network, random_network
@@ -20,8 +21,8 @@ from ..plots.scene import Key, Scene, key, selection
 from ..plots.style import GREEN, Mark, short
 from ..settings import PRIORITIES, Settings
 from ..simulation import Run, simulate
-from ..step import Step
 from .card import card, column, named, stats
+from .opening import first_step
 from .panel import Panel, alpha_slider, budget_slider, slider, step_slider
 from .svg import HEIGHT, Chart, Map, spot
 
@@ -42,7 +43,7 @@ def run_explorer(network: Network, settings: Settings | None = None) -> Panel:
 
     Its controls start at `settings`, which also holds all that they do not set.
     """
-    start = Step(network, settings)
+    start = first_step(network, settings)
     drawing = Map(network, start.pool)
 
     @lru_cache(maxsize=16)
@@ -128,7 +129,8 @@ class _Side(NamedTuple):
 
 @cache
 def _papers_side(seed: int) -> _Side:
-    run = simulate(random_network(20, seed), steps=STEPS, progress=False)
+    with warnings.catch_warnings(action="ignore", category=Notice):  # it is not on show yet
+        run = simulate(random_network(20, seed), steps=STEPS, progress=False)
     # The step after the first at which the policy does worst, to show whom it neglects.
     step = min(range(1, STEPS), key=lambda k: run.plans[k].network.battery.min())
     worst, before = run.plans[step].network, run.plans[step - 1].fsts
@@ -161,16 +163,20 @@ def used(run: Run) -> set[FST]:
 def step_card(run: Run, step: int, drawing: Map, figures: dict[str, Any] | None = None) -> str:
     """One step of a run, under `figures`: by default, the step's own."""
     plan, scene = run.plans[step - 1], step_scene(run, step)
+    budget = run.settings.budget if plan.budget is None else plan.budget
+    spent = {f"length (budget {budget:.4g})": f"{plan.length:.3f}"}
+    if plan.robots is not None:
+        spent = {f"robots (of {budget:g})": str(plan.robots), "travel": f"{plan.travel:.4g}"}
     figures = figures or {
         "covered": f"{len(plan.covered)} of {len(run.network)}",
         "lowest battery": f"{plan.network.battery.min():.1f}%",
         "mean battery": f"{plan.network.battery.mean():.1f}%",
-        f"length (budget {run.settings.budget:g})": f"{plan.length:.3f}",
+        **spent,
         "edge changes so far": sum(changes_by_step(run)[:step]),
     }
     body = [drawing.draw(scene), battery_chart(run, step)]
-    # A schedule makes no claim about its single steps.
-    settled = plan.optimal or plan.engine == "schedule"
+    # A schedule, or a user's policy, makes no claim about its single steps.
+    settled = plan.optimal or not plan.searched
     proof = "" if settled else f" It is not proven optimal (gap {plan.gap:.1%})."
     return card(figures, body, changing_key(scene), _story(run, step) + proof)
 

@@ -11,23 +11,24 @@ from ..plan import Plan
 from ..plots.scene import key, selection
 from ..plots.style import BLUE, VERMILION, Stroke
 from ..settings import Settings
-from ..step import ROUNDING, Step
+from ..step import ROUNDING
 from .card import card
+from .opening import first_step
 from .panel import Panel, is_quick, slider
 from .svg import Chart, Map, round_step, spot
 
 
 def multiplier_explorer(network: Network, settings: Settings | None = None) -> Panel:
     """Drop the budget, charge `lam` for each unit of length instead, and see the bound L(lam)."""
-    start = Step(network, settings)
+    start = first_step(network, settings)
     budget, alpha = start.settings.budget, start.settings.alpha
     drawing, optimum = Map(network, start.pool), solve(network, start.settings).objective
+    unlimited = replace(start.settings, budget=(start.c.sum() + 1) * start.unit, units="network")
 
     @lru_cache(maxsize=256)
     def cheapest(lam: float) -> Plan:
         # (1 + lam) * length + reward is 1 + lam times the objective under a smaller alpha.
-        free = replace(start.settings, alpha=alpha / (1 + lam), budget=start.c.sum() + 1)
-        return solve(network, free)
+        return solve(network, replace(unlimited, alpha=alpha / (1 + lam)))
 
     def bound(lam: float) -> float:
         return (1 + lam) * cheapest(lam).objective - lam * budget

@@ -19,8 +19,8 @@ from ..plots.maps import terminal_list
 from ..plots.scene import Key, Scene, key, selection
 from ..plots.style import BLUE, FAINT, PAPER, STROKES, Mark, Stroke
 from ..settings import Settings
-from ..step import Step
 from .card import card, named, table
+from .opening import first_step
 from .panel import BEFORE_8, Panel, budget_slider, step_slider
 from .svg import Chart, Map, spot
 
@@ -87,7 +87,7 @@ def fst_picker(network: Network) -> Panel:
 
 def budget_explorer(network: Network, settings: Settings | None = None) -> Panel:
     """Move the budget, with the subtour cuts or without them. Each terminal is rewarded once."""
-    start = Step(network, settings)
+    start = first_step(network, settings)
     battery = _batteries_differ(network)
     drawing, budgets = Map(network, start.pool, battery=battery), budget_slider(start)
 

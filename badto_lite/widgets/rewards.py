@@ -11,8 +11,8 @@ from ..plots import style
 from ..plots.scene import Scene, key, selection
 from ..plots.style import short
 from ..settings import Settings, rewards
-from ..step import Step
 from .card import card
+from .opening import first_step
 from .panel import Panel, alpha_slider, is_quick, slider
 from .svg import RING, Chart, Map, dot, tag, text
 
@@ -22,7 +22,7 @@ def reward_explorer(network: Network, settings: Settings | None = None) -> Panel
 
     The levels stay as they are set until Reset.
     """
-    start = Step(network, settings)
+    start = first_step(network, settings)
     drawing, levels, live = Map(network, start.pool), network.battery.copy(), is_quick(start)
     # Begin with the neediest terminal that is left out, where the battery slider matters most.
     covered = solve(network, start.settings).covered
