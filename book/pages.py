@@ -71,7 +71,9 @@ def write_sources(root: Path, sources: Path, remote: Remote | None, strict: bool
 def _front_page(readme: str, lessons: list[str], launcher: Launcher) -> str:
     """The README, with a run that plays after its first paragraph, in place of its film."""
     # Not the layout of lesson 0, whose prediction this would give away.
-    run = bl.simulate(bl.random_network(20, seed=7), steps=30, progress=False)
+    network = bl.random_network(20, seed=7)
+    swarm = bl.Swarm(robots=50, span=network.diagonal / 25)
+    run = bl.simulate(network, steps=30, swarm=swarm, progress=False)
     opening = as_html(widgets.player(run), playing=True)
     if lessons:
         page = lessons[0].removesuffix(".ipynb") + ".html"

@@ -164,15 +164,19 @@ def step_card(run: Run, step: int, drawing: Map, figures: dict[str, Any] | None 
     """One step of a run, under `figures`: by default, the step's own."""
     plan, scene = run.plans[step - 1], step_scene(run, step)
     budget = run.settings.budget if plan.budget is None else plan.budget
-    spent = {f"length (budget {budget:.4g})": f"{plan.length:.3f}"}
     if plan.robots is not None:
-        spent = {f"robots (of {budget:g})": str(plan.robots), "travel": f"{plan.travel:.4g}"}
+        travel = sum(each.travel or 0 for each in run.plans[:step])
+        spent = {f"robots (of {budget:g})": str(plan.robots), "travel so far": f"{travel:,.5g}"}
+    else:
+        spent = {
+            f"length (budget {budget:.4g})": f"{plan.length:.3f}",
+            "edge changes so far": str(sum(changes_by_step(run)[:step])),
+        }
     figures = figures or {
         "covered": f"{len(plan.covered)} of {len(run.network)}",
         "lowest battery": f"{plan.network.battery.min():.1f}%",
         "mean battery": f"{plan.network.battery.mean():.1f}%",
         **spent,
-        "edge changes so far": sum(changes_by_step(run)[:step]),
     }
     body = [drawing.draw(scene), battery_chart(run, step)]
     # A schedule, or a user's policy, makes no claim about its single steps.
