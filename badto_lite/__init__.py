@@ -6,7 +6,7 @@ from . import formulation, plots, policies
 from .engines import solve, trees
 from .engines.trees import spanning_tree, steiner_tree
 from .errors import InputError, Notice
-from .export import save
+from .export import save, waypoints
 from .export.runs import load_run
 from .files import example, load, read_fsts
 from .fst import FST
@@ -57,6 +57,7 @@ __all__ = [
     "spanning_tree",
     "steiner_tree",
     "study",
+    "waypoints",
 ]
 
 # Modules that have moved still import by the names under which they were released.

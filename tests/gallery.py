@@ -35,6 +35,7 @@ ARGUMENTS = {
     "price_explorer": "yard, 5",
     "column_explorer": "bl.example('campus'), [50, 55], bl.Settings(budget=1.3)",
     "depot_picker": "bl.example('campus'), {'Lab': 500, 'Farm': 300, 'Dorm': 400}",
+    "constraint_explorer": "[3, 4], [[2, 3], [2, 1]], [24, 12], ['a', 'b'], ['hours', 'parts']",
     "conflict_explorer": "[(x := cp.Variable(2, name='x')) >= 2, sum(x) <= 3], [5, 5]",
 }
 

@@ -6,6 +6,7 @@ network connection. An error in a callback appears in the widget as a sentence.
 
 from .comparison import comparison_player
 from .depots import depot_picker
+from .duality import constraint_explorer
 from .editor import tree_editor
 from .ledger import overlap_ledger
 from .loop import player, policy_explorer, run_explorer
@@ -21,6 +22,7 @@ __all__ = [
     "budget_explorer",
     "column_explorer",
     "comparison_player",
+    "constraint_explorer",
     "cut_player",
     "depot_picker",
     "fst_picker",
