@@ -5,6 +5,7 @@ import sys
 from . import formulation, plots, policies
 from .engines import solve, trees
 from .engines.trees import spanning_tree, steiner_tree
+from .engines.written import explain_step
 from .errors import InputError, Notice
 from .export import save, waypoints
 from .export.runs import load_run
@@ -40,6 +41,7 @@ __all__ = [
     "compare",
     "example",
     "explain",
+    "explain_step",
     "formulation",
     "grid",
     "load",

@@ -193,7 +193,7 @@ def compact_overlap(model: Model) -> tuple[cp.Expression, Constraints]:
     unpaid = cp.Variable(model.n, name="p", nonneg=True)
     d, v = model.A @ model.x, 1 - model.z
     most = int(model.A.sum(axis=1).max())
-    rows = [unpaid >= k * (d - v) - k * (k + 1) / 2 * v for k in range(1, most - 1)]
+    rows = [unpaid >= k * (d - v) - k * (k + 1) / 2 * v for k in range(1, max(most - 1, 2))]
     return exact_reward(model) - battery_reward(model) - model.r @ unpaid, rows
 
 

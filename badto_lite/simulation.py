@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from .engines import TIME_LIMIT, Planner
-from .engines.advice import notice_out_of_reach, notice_vast_budget, settled
+from .engines.advice import doubts, settled
 from .engines.own import OwnFunction
-from .errors import InputError, check_keywords, expect, explains_keywords, whole_number
+from .errors import InputError, check_keywords, expect, explains_keywords, notify, whole_number
 from .fst import Pool
 from .network import Floats, Network
 from .plan import Plan, edge_changes, segment_changes
@@ -211,11 +211,18 @@ def simulate(
     """
     run = Run(network, settings, (), None, settled(network, pool), world, swarm)  # type: ignore[arg-type]
     how = {"engine": engine, "gap": gap, "time_limit": time_limit, "solver": solver}
-    return _extended(run, steps, policy, progress, terms=terms, constraints=constraints, **how)
+    return _extended(
+        run, steps, policy, progress, True, terms=terms, constraints=constraints, **how
+    )
 
 
 def _extended(
-    run: Run, steps: int, policy: Policy | None = None, progress: Show = True, **how: Any
+    run: Run,
+    steps: int,
+    policy: Policy | None = None,
+    progress: Show = True,
+    advises: bool = False,
+    **how: Any,
 ) -> Run:
     """`run`, with `steps` more."""
     plans, total = list(run.plans), len(run.plans) + whole_number("steps", steps, 1, MAX_STEPS)
@@ -233,9 +240,8 @@ def _extended(
     step = Step(network, run.settings, run.pool, previous, run.swarm)
     step = step.priced(t=t, steps_left=total - t, planner=planner)
     world.check(step, total)
-    if not plans:
-        notice_vast_budget(roomiest := step.with_budget(np.max(world.budget)))
-        notice_out_of_reach(roomiest)
+    for doubt in filter(None, doubts(step, world.budget) if advises else ()):
+        notify(doubt)
     code = {"policy": policy, "terms": how.get("terms"), "constraints": how.get("constraints")}
     functions = tuple(name for name, function in code.items() if function is not None)
     done = Run(run.network, step.settings, (), None, step.pool, world, run.swarm, functions)

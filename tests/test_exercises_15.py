@@ -10,7 +10,7 @@ import badto_lite as bl
 from badto_lite import widgets
 from badto_lite.exercises import lesson15 as ex
 
-EQUIVALENT = {}
+EQUIVALENT = {"solve_dual": {"len(b) -> len(A)": "A has a row for each entry of b"}}
 
 
 @pytest.mark.parametrize("name", ex.__all__)

@@ -443,3 +443,11 @@ def test_the_charts_draw_the_intervals_and_the_percentiles():
     assert set(inner[inner[:, 0] == 3, 1]) == {21, 25}
     with pytest.raises(bl.InputError, match="same number of steps"):
         bl.plots.fan({"ragged": [runs[0], runs[0].resume(1, policy=None)]})
+
+
+def test_a_study_gives_one_notice_for_all_the_runs_that_are_out_of_reach():
+    with pytest.warns(bl.Notice) as notices:
+        bl.study(bl.grid(budget=[0.6, 0.4]), [SEESAW] * 3, steps=1)
+    assert [notice.filename for notice in notices] == [__file__]
+    assert "layout 0, with the method 'budget=0.4'" in str(notices[0].message)
+    assert "3 of the study's 6 runs" in str(notices[0].message)

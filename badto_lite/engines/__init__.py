@@ -1,12 +1,12 @@
 """One step, solved and verified."""
 
-from ..errors import explains_keywords
+from ..errors import explains_keywords, notify
 from ..network import Network
 from ..plan import Plan
 from ..settings import Settings
 from ..step import PoolChoice, Step
 from ..swarm.robots import Swarm
-from .advice import notice_vast_budget, settled
+from .advice import settled, vast_budget
 from .own import OwnFunction
 from .planner import ENGINES, TIME_LIMIT, Planner, verified
 
@@ -80,7 +80,8 @@ def solve(
     """
     planner = Planner(engine, gap, time_limit, solver, constraints, terms)
     step = Step(network, settings, settled(network, pool), previous, swarm)
-    notice_vast_budget(step)
+    if doubt := vast_budget(step):
+        notify(doubt)
     plan = planner.plan(step)
     planner.report([plan])
     return plan

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -11,6 +12,7 @@ import cloudpickle
 import numpy as np
 import pandas as pd
 
+from ..engines.advice import doubts, settled
 from ..engines.diagram import quick_kind
 from ..errors import SETTING_NAMES, InputError, check_keywords, expect, notify, whole_number
 from ..geometry.pools import default_kind
@@ -18,8 +20,8 @@ from ..network import Network, random_network
 from ..policies import follow
 from ..runtime.progress import Show, progress_bar
 from ..scheduling import schedule
-from ..simulation import MAX_STEPS, Run, simulate
-from ..step import PoolChoice
+from ..simulation import MAX_STEPS, Run
+from ..step import PoolChoice, Step
 from ..world import World
 from .methods import PARTS, Method, label, paper_methods
 
@@ -85,7 +87,10 @@ def compare(
     """
     check_keywords("compare", options, ("methods", "steps", "pool", *_OPTIONS))
     methods = _checked(paper_methods() if methods is None else methods)
-    return _compare(network, methods, steps, _stand_in(pool, methods), options, None)
+    runs = _compare(network, methods, steps, _stand_in(pool, methods), options, None)
+    for doubt in dict.fromkeys(doubt for run in runs.values() for doubt in _doubts(run) if doubt):
+        notify(doubt)
+    return runs
 
 
 def study(
@@ -167,13 +172,20 @@ def study(
     # A task is a whole layout, so that its methods share pools and diagrams.
     tasks = [_Task(_rows, *job, lucks, methods, steps, pool, options) for job in jobs]
     futures = [executor.submit(task) for task in tasks] if executor else []
-    results = (f.result() for f in futures) if executor else (task() for task in tasks)
+    results = [future.result for future in futures] if executor else tasks
     try:
-        done = list(progress_bar("Layouts", results, len(tasks), progress))
+        rows = [row for get in progress_bar("Layouts", results, show=progress) for row in get()]
     finally:
         for future in futures:
             future.cancel()  # after an interrupt, leave no work queued
-    return pd.DataFrame([row for rows in done for row in rows])
+    for kind in zip(*(row.pop("doubts") for row in rows), strict=True):
+        if found := [(doubt, row) for doubt, row in zip(kind, rows, strict=True) if doubt]:
+            doubt, row = found[0]
+            notify(
+                f"{doubt} That is on layout {row['layout']}, with the method {row['method']!r}. "
+                f"Such a notice applies to {len(found)} of the study's {len(rows)} runs."
+            )
+    return pd.DataFrame(rows)
 
 
 class _Task(partial[list[dict[str, Any]]]):
@@ -233,15 +245,15 @@ def _compare(
 
 
 def _run(network: Network, method: Method, steps: int, pool: PoolChoice, how: Any) -> Run:
+    # Resuming a run of no steps is `simulate` without its notices, which we gather instead.
+    start = Run(network, method.settings, (), pool=settled(network, pool))
     if not method.schedule:
-        return simulate(network, method.settings, steps, pool, **how)
+        return start.resume(steps, **how)
     given = {key: how[key] for key in _SCHEDULE_OPTIONS if key in how}
-    if given.get("swarm") is None:
-        given.pop("swarm", None)
-    run = schedule(network, method.settings, steps, pool, **given)
+    run = schedule(network, method.settings, steps, start.pool, **given)
     if how["world"] is None:
         return run
-    return simulate(network, method.settings, steps, run.pool, **how | {"policy": follow(run)})
+    return replace(start, pool=run.pool).resume(steps, **how | {"policy": follow(run)})
 
 
 def _rows(
@@ -270,9 +282,18 @@ def _rows(
             | ({"schedule": method.schedule} if any_schedule else {})
             | {key: label(getattr(method.settings, key)) for key in shown}
             | runs[name].summary()
+            | {"doubts": _doubts(runs[name])}
             for name, method in methods.items()
         ]
     return rows
+
+
+def _doubts(run: Run) -> tuple[str, str]:
+    """The notices that `simulate` would have given. A schedule has given its own."""
+    if run.bound is not None:
+        return "", ""
+    step = Step(run.network, replace(run.settings, priority="linear"), run.pool, swarm=run.swarm)
+    return doubts(step, run.world and run.world.budget)
 
 
 def _seeds(seeds: Any, methods: dict[str, Method], options: dict[str, Any]) -> list[Any]:

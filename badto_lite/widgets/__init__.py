@@ -5,6 +5,7 @@ network connection. An error in a callback appears in the widget as a sentence.
 """
 
 from .comparison import comparison_player
+from .conflicts import conflict_explorer
 from .depots import depot_picker
 from .duality import constraint_explorer
 from .editor import tree_editor
@@ -22,6 +23,7 @@ __all__ = [
     "budget_explorer",
     "column_explorer",
     "comparison_player",
+    "conflict_explorer",
     "constraint_explorer",
     "cut_player",
     "depot_picker",

@@ -97,7 +97,7 @@ def _judge_solve_dual(answer: Answer) -> None:
 @exercise(
     _judge_solve_dual,
     "y has an entry for each row of A, and none may be negative.",
-    "Column j of A lists what product j uses, so A.T @ y is what each product's resources are worth.",
+    "Column j of A lists what product j uses, so A.T @ y is the worth of each one's resources.",
     "Minimise b @ y with F.solve, and return y.value.",
 )
 def solve_dual(c: Floats, A: Floats, b: Floats) -> Floats | None:
@@ -116,14 +116,11 @@ def _judge_is_certificate(answer: Answer) -> None:
         (_WORKSHOP, [11, 0], [125, 25, 0], False, "x uses 22 of row 1, where there are 12"),
         (_WORKSHOP, [3, 6], [0, 275, 0], False, "y values product 1 at 275, below its 400"),
         (_THREE, [6, 5, -1], [3.5, 1], False, "x has a negative entry"),
-        (_DOORS, [2, 6], [-3, 0.5, 7 / 3], False, "y has a negative entry"),
+        (_DOORS, [2, 6], [-0.75, 1.375, 1.25], False, "y has a negative entry"),
     ]
     for (c, A, b), x, y, right, why in cases:
         if as_truth(answer(c, A, b, np.array(x), np.array(y))) != right:
-            raise Wrong(
-                f"{_shown(c, A, b)}, the answer for x = {x} and y = {np.round(y, 3).tolist()} is "
-                f"{right}: {why}."
-            )
+            raise Wrong(f"{_shown(c, A, b)}, the answer for x = {x} and y = {y} is {right}: {why}.")
 
 
 @exercise(
@@ -181,12 +178,14 @@ one_hour = Prediction(
 )
 
 third_robot = Prediction(
-    "The relaxation puts a shadow price of 4.0 on a robot. What will the third robot really add?",
+    "With 2 robots, the relaxation's shadow price of a robot is 4.0. What does that say about "
+    "the benefit of one or two more real robots?",
     {
-        "Exactly 4.0": "That holds only if a fraction of a link can be built.",
-        "Between 0 and 4.0": "It may be, but nothing guarantees it. The relaxation bounds the "
-        "optimum, and not the difference between two optima.",
-        "It could be anything from 0 up": "Here the third robot adds 0, and the fourth adds 8.9.",
+        "Each adds 4.0": "That holds only if a fraction of a link can be built.",
+        "Each adds at most 4.0": "The relaxation bounds the optimum. It does not bound "
+        "the difference between two optima.",
+        "Little: one may add nothing, and the next far more": "Here the third robot adds 0, and the "
+        "fourth adds 8.9.",
     },
-    right="It could be anything from 0 up",
+    right="Little: one may add nothing, and the next far more",
 )
