@@ -246,7 +246,7 @@ def _compare(
 
 def _run(network: Network, method: Method, steps: int, pool: PoolChoice, how: Any) -> Run:
     # Resuming a run of no steps is `simulate` without its notices, which we gather instead.
-    start = Run(network, method.settings, (), pool=settled(network, pool))
+    start = Run(network, method.settings, (), pool=settled(network, pool))  # type: ignore[arg-type]
     if not method.schedule:
         return start.resume(steps, **how)
     given = {key: how[key] for key in _SCHEDULE_OPTIONS if key in how}

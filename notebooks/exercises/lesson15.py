@@ -72,7 +72,7 @@ def _judge_reduced_cost(answer: Answer) -> None:
     "needs @ prices is what they are worth. Take that from the profit.",
 )
 def reduced_cost(profit: float, needs: Floats, prices: Floats) -> float:
-    return profit - needs @ prices
+    return float(profit - needs @ prices)
 
 
 def _judge_solve_dual(answer: Answer) -> None:
@@ -184,8 +184,8 @@ third_robot = Prediction(
         "Each adds 4.0": "That holds only if a fraction of a link can be built.",
         "Each adds at most 4.0": "The relaxation bounds the optimum. It does not bound "
         "the difference between two optima.",
-        "Little: one may add nothing, and the next far more": "Here the third robot adds 0, and the "
-        "fourth adds 8.9.",
+        "Little: one may add nothing, and the next far more": "Here the third robot adds 0, and "
+        "the fourth adds 8.9.",
     },
     right="Little: one may add nothing, and the next far more",
 )
