@@ -1,6 +1,7 @@
 """The manual's examples run, its links lead somewhere, and it names all that is public."""
 
 import ast
+import importlib
 import inspect
 import re
 import runpy
@@ -88,3 +89,29 @@ def test_imports_point_down_the_table_of_layers():
 def test_the_example_layouts_are_what_their_script_makes():
     layouts = runpy.run_path(str(ROOT / "data/make.py"))["layouts"]()
     assert {path.stem: bl.example(path.stem) for path in ROOT.glob("data/*.csv")} == layouts
+
+
+def test_no_private_name_crosses_a_package():
+    crossing = []
+    for path in ROOT.glob("badto_lite/**/*.py"):
+        for node in ast.walk(ast.parse(text(path))):
+            is_local = isinstance(node, ast.ImportFrom) and node.level == 1
+            if isinstance(node, ast.ImportFrom) and not is_local:
+                crossing += [(path.name, n.name) for n in node.names if re.match("_[^_]", n.name)]
+    assert crossing == []
+
+
+def test_each_project_is_solved_in_under_30_lines_of_public_names():
+    projects = text(ROOT / "docs/extending.md").split("## Four projects")[1]
+    solutions = re.findall(r"^```python\n(.*?)^```", projects, re.M | re.S)
+    assert [len(code.splitlines()) < 30 for code in solutions] == [True] * 4
+    assert not re.search(r"\._|from badto_lite\.", "".join(solutions))
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["rows.flat", "files.example_path", "export.to_bytes", "fst.components", "trees.steiner_tree"],
+)
+def test_what_released_notebooks_import_is_still_there(name):
+    module, function = f"badto_lite.{name}".rsplit(".", 1)
+    assert callable(getattr(importlib.import_module(module), function))

@@ -4,11 +4,14 @@ import copy
 import importlib
 import random
 import re
+import subprocess
 from pathlib import Path
 
 import nbformat
 import pytest
 from nbclient import NotebookClient
+
+from badto_lite.exercises import bank_notebooks
 
 FOLDER = Path(__file__).resolve().parents[1] / "notebooks"
 LESSONS = sorted(FOLDER.glob("[0-9]*.ipynb"))
@@ -58,7 +61,7 @@ def as_in_a_kernel_of_the_students(monkeypatch):
 
 
 def test_the_course_is_whole():
-    assert [path.name[:2] for path in LESSONS] == [f"{k:02}" for k in range(14)]
+    assert [path.name[:2] for path in LESSONS] == [f"{k:02}" for k in range(18)]
     assert sum(len(exercises_of(path).__all__) for path in LESSONS) >= 48
     for path, following in zip(LESSONS, LESSONS[1:], strict=False):
         assert following.name in nbformat.read(path, as_version=4).cells[-1].source
@@ -77,7 +80,7 @@ def test_a_lesson_reads_without_running(path):
     assert widgets and all("image/png" in data for data in widgets)
     for cell in notebook.cells:
         for target in re.findall(r"\]\(([^):#]+)[^):]*\)", cell.source * (cell not in code)):
-            assert (FOLDER / target).is_file()
+            assert (FOLDER / target).is_file() or target in bank_notebooks()
 
 
 @each_lesson
@@ -87,6 +90,7 @@ def test_a_lesson_has_its_reader_do_things(path):
     assert sorted(cells) == sorted(exercises_of(path).__all__)
     assert all("return ..." in cell.source for cell in cells.values())
     assert tagged(notebook, "prediction")
+    assert any("## Where to read on" in cell.source for cell in notebook.cells)
     assert any(cell.source.endswith("progress()") for cell in notebook.cells)
     for cell in notebook.cells:
         assert "Things to try" not in cell.source or "<details>" in cell.source
@@ -115,6 +119,20 @@ def test_a_solved_lesson_runs_and_then_runs_again_in_any_order(path, tmp_path):
 @pytest.mark.parametrize("path", LESSONS[:11], ids=lambda path: path.stem)
 def test_a_lesson_of_the_first_edition_still_runs(path, released, tmp_path):
     notebook = nbformat.read(released / path.name, as_version=4)
+    fill_in(notebook, path)
+    run(notebook, tmp_path)
+    assert_all_right(notebook)
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("path", LESSONS[:14], ids=lambda path: path.stem)
+def test_a_lesson_of_the_second_edition_still_runs(path, tmp_path):
+    stored = subprocess.run(
+        ["git", "show", f"7cb3c88:notebooks/{path.name}"], cwd=FOLDER, capture_output=True
+    )
+    if stored.returncode:
+        pytest.skip("this copy lacks the history that holds the second release")
+    notebook = nbformat.reads(stored.stdout.decode(), as_version=4)
     fill_in(notebook, path)
     run(notebook, tmp_path)
     assert_all_right(notebook)
