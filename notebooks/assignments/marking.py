@@ -7,7 +7,7 @@ import hashlib
 import json
 import math
 from functools import cache
-from itertools import combinations, count
+from itertools import combinations, count, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ import badto_lite as bl
 from badto_lite import formulation as F
 from badto_lite.exercises.rules import unaided
 from badto_lite.fst import components
+from badto_lite.world import recharge
 
 # `start.py assign` writes this file: the term's label, a key made from its secret, and thresholds.
 FILE = Path(__file__).with_name("term.json")
@@ -266,13 +267,13 @@ def cost(policy, seed):
     drain = np.array([0, *rng.choice([1.0, 3.0, 10.0], 13)])
     network = bl.random_network(14, seed).with_battery(rng.uniform(30, 100, 14))
     settings = bl.Settings(budget=1.2, priority=lambda battery: policy(battery, drain.copy()))
-    previous, total = None, 0
-    for _ in range(30):
-        plan = bl.solve(network, settings, POOL, previous)
-        battery = network.battery - drain + 20 * np.isin(range(14), plan.covered)
-        total += len(set(plan.fsts) ^ set((previous or plan).fsts)) + 5 * (battery <= 0).sum()
-        network, previous = network.with_battery(battery.clip(0, 100)), plan
-    return total
+    world = bl.World(drain=drain, charge=20)
+    run = bl.simulate(network, settings, 30, POOL, world=world, progress=False)
+    last = run.plans[-1]
+    final = recharge(last.network.battery, np.isin(range(14), last.covered), drain, 20)
+    ends = np.array([*(plan.network.battery for plan in run.plans[1:]), final])
+    switches = sum(len(set(a.fsts) ^ set(b.fsts)) for a, b in pairwise(run.plans))
+    return switches + 5 * (ends == 0).sum()
 
 
 def costs(policy, seeds):
