@@ -39,7 +39,9 @@ def has_held_masters(folder: Path) -> bool:
 
 def find(name: str, files: list[Path]) -> Path:
     """The one of `files` that `name` stands for: "a1" will do for "a1_steiner_trees.ipynb"."""
-    matches = [file for file in files if file.name.startswith(Path(name).stem)]
+    stem = Path(name).stem
+    matches = [file for file in files if file.stem == stem]
+    matches = matches or [file for file in files if file.name.startswith(stem)]
     if len(matches) != 1:
         choices = ", ".join(file.stem for file in files)
         raise Refusal(f"{name!r} does not name one assignment; choose from {choices}.")

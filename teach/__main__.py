@@ -1,4 +1,4 @@
-"""The instructor's commands. docs/instructors.md and docs/grading.md say when to use each."""
+"""The instructor's commands. docs/instructors.md leads to the page for each."""
 
 import argparse
 import signal
@@ -25,8 +25,16 @@ def parser() -> argparse.ArgumentParser:
     links.add_argument("--branch", help="the branch that students get (default: this one)")
     links.add_argument("--hub", metavar="ADDRESS", help="your JupyterHub")
 
+    new = command("new", "Start a problem of your own, in a folder of your own.")
+    new.add_argument("file", type=Path, help="a new file, such as ../mine/joinery.py")
+
+    practice = command("practice", "Audit a problem of yours, and make its self-checking notebook.")
+    practice.add_argument("file", type=Path, help="such as ../mine/joinery.py")
+
     assign = command("assign", "Build the student notebooks and the autograders.")
-    assign.add_argument("names", nargs="*", metavar="NAME", help="such as a1 (default: all)")
+    assign.add_argument(
+        "names", nargs="*", metavar="NAME", help="a1, or your own problem or folder (default: all)"
+    )
     assign.add_argument("--term", help="such as 2027-spring (default: the one last named)")
 
     grade = command("grade", "Grade a class's notebooks. This runs the students' code, as you.")
@@ -65,6 +73,10 @@ def main(arguments: list[str]) -> int:
             from .links import print_links
 
             print_links(ROOT, options.remote, options.branch, options.hub)
+        elif options.command in ("new", "practice"):
+            from . import own
+
+            getattr(own, options.command)(options.file)
         elif options.command == "assign":
             from .assign import assign
 

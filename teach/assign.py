@@ -1,4 +1,4 @@
-"""From each master notebook, Otter makes a student's notebook and an autograder."""
+"""From each master notebook, Otter makes a handout and an autograder."""
 
 import json
 import os
@@ -9,38 +9,58 @@ import tempfile
 import zipfile
 from pathlib import Path
 
-from . import MASTERS, ROOT, TERMS, Refusal, find
+from . import MASTERS, ROOT, TERMS, Refusal, find, say
+from .master import stage_problems
 from .terms import Term, open_term
 
 
 def assign(names: list[str], built: Path, term: Term | None = None, check: bool = True) -> None:
-    """Write built/students/NAME.ipynb and built/autograders/NAME.zip; no names means all.
+    """Write built/students/NAME.ipynb and built/autograders/NAME.zip; no names means all of ours.
 
-    They are for `term`, by default the one last named. With `check`, nothing is written for an
-    assignment whose model solution fails one of that term's tests.
+    A name may also be the path of a problem file, or of a folder of them. Master notebooks are
+    built for `term`, by default the one last named. With `check`, problems are audited, and
+    nothing is written for an assignment whose model solution fails one of its tests.
     """
-    masters = sorted((ROOT / MASTERS).glob("*.ipynb"))
-    if not masters:
+    ours = sorted([*ROOT.glob(f"{MASTERS}/*.ipynb"), *ROOT.glob(f"{MASTERS}/a[0-9]*/")])
+    chosen = [_source(name, ours) for name in names] or ours
+    if not chosen:
         raise Refusal(f"This copy has no {MASTERS}; use your private clone of the course.")
-    chosen = [find(name, masters) for name in names] or masters
-    term = term or open_term(TERMS)
     with tempfile.TemporaryDirectory() as scratch:
         _run("The library", ROOT, "hatchling", "build", "--target=wheel", f"--directory={scratch}")
         (wheel,) = Path(scratch).glob("*.whl")
-        for master in chosen:
+        for k, source in enumerate(chosen):
             checking = ", and grading its model solution" if check else ""
-            print(f"Building {master.stem} for the term {term.name}{checking}", flush=True)
-            stage = Path(scratch, master.stem).resolve()
-            set_term(master, term, stage)
-            notebook, autograder = _build(stage / master.name, wheel, check)
+            stage = Path(scratch, str(k), source.stem).resolve()
+            master = stage / f"{source.stem}.ipynb"
+            if source.suffix == ".ipynb":
+                term = term or open_term(TERMS)
+                say(f"Building {source.stem} for the term {term.name}{checking}")
+                set_term(source, term, stage)
+            else:
+                say(f"Building {source.stem}{checking}")
+                stage_problems(source, stage, check)
+            notebook, autograder = _build(master, wheel, check)
             for made, copy in [
                 (notebook, built / "students" / master.name),
-                (autograder, built / "autograders" / f"{master.stem}.zip"),
+                (autograder, built / "autograders" / f"{source.stem}.zip"),
+                (master, built / "masters" / master.name),  # for the model answer, when marking
             ]:
                 copy.parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(made, copy)
-    print(f"Hand out the notebooks in {built / 'students'}")
-    print(f"Keep to yourself the autograders in {built / 'autograders'}")
+    say(f"Hand out the notebooks in {built / 'students'}")
+    say(f"Keep to yourself the autograders in {built / 'autograders'}")
+
+
+def _source(name: str, ours: list[Path]) -> Path:
+    """The master notebook, the problem file or the folder of problems that `name` stands for."""
+    path = Path(name).resolve()
+    if path.suffix != ".py" and not any(path.glob("*.py")):
+        if not ours:
+            raise Refusal(f"{name} is no problem file or folder, and this copy has no {MASTERS}.")
+        return find(name, ours)
+    if path not in ours and path.stem in [each.stem for each in ours]:
+        raise Refusal(f"{path.stem} is the name of one of the course's assignments; rename yours.")
+    return path
 
 
 def set_term(master: Path, term: Term, stage: Path) -> None:

@@ -61,7 +61,7 @@ def grade(
         row |= {"assignment": autograder.stem, "written_out_of": question.points, "feedback": page}
     _check_table(table)  # much time has passed
     pages.write(pages.folder(table), question, handed_in, results, rows)
-    _save(rows, table)
+    _save(rows, table, bool(question.points))
 
     for row in rows:
         if row["note"]:
@@ -69,7 +69,9 @@ def grade(
     if receipts:
         say(f"Passed over, as no submissions: {', '.join(receipts)}")
     say(f"Graded {sum('total' in row for row in rows)} of {len(rows)}, into {table}.")
-    say(f"Read {pages.folder(table) / 'written.html'}, and fill in the column written_mark.")
+    say(f"The students' feedback is in {pages.folder(table) / 'feedback'}.")
+    if question.points:
+        say(f"Read {pages.folder(table) / 'written.html'}, and fill in the column written_mark.")
 
 
 def cores() -> int:
@@ -173,8 +175,8 @@ def _row(submission: Submission, result: Result) -> dict[str, Any]:
     for test in result.get("tests", []):
         earned = test["points"] * test["passed"]
         for column, points in [(test["question"], earned), ("total", earned)]:
-            row[column] = row.get(column, 0) + points
-        row["out_of"] = row.get("out_of", 0) + test["points"]
+            row[column] = round(row.get(column, 0) + points, 9)
+        row["out_of"] = round(row.get("out_of", 0) + test["points"], 9)
     notes = submission.notes
     if "failure" in result:
         notes = [f"not graded: {result['failure']}", *notes]
@@ -183,11 +185,12 @@ def _row(submission: Submission, result: Result) -> dict[str, Any]:
     return row | {"note": "; ".join(notes)}
 
 
-def _save(rows: list[dict[str, Any]], table: Path) -> None:
+def _save(rows: list[dict[str, Any]], table: Path, written: bool) -> None:
     first = ["file", "student_id"]
     last = ["total", "out_of", "note", "written_answer", "written_mark", "written_out_of"]
     last += ["comment", "lms_id", "assignment", "feedback"]
     questions = sorted({key for row in rows for key in row} - {*first, *last})
+    last = [column for column in last if written or not column.startswith("written")]
     rows = [{key: value for key, value in row.items() if value != ""} for row in rows]
     frame = pd.DataFrame(rows, columns=[*first, *questions, *last], dtype=object)
     try:

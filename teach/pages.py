@@ -19,7 +19,7 @@ class Question(NamedTuple):
 
     text: str
     model_answer: str
-    points: int
+    points: float  # 0 if the assignment has no written question
 
 
 def folder(table: Path) -> Path:
@@ -30,15 +30,18 @@ def question(assignment: str, built: Path) -> Question:
     """The question as it was handed out, which a student's copy need no longer be."""
     handout = built / "students" / f"{assignment}.ipynb"
     text = Notebook(nbformat.read(handout, 4)).written()[0] if handout.exists() else ""
-    master = ROOT / MASTERS / handout.name
+    master = built / "masters" / handout.name
+    if not master.exists():  # earlier releases kept no copy
+        master = ROOT / MASTERS / handout.name
     cells = nbformat.read(master, 4).cells if master.exists() else []
     answers = [
         cell.source
         for mark, cell in zip(cells, cells[1:], strict=False)
         if mark.source == "# BEGIN SOLUTION" and cell.cell_type == "markdown"
     ]
-    points = re.search(r"_Points:_ (\d+)", text)
-    return Question(text, "\n\n".join(answers), int(points[1]) if points else 10)
+    stated = re.search(r"_Points:_ (\d+\.?\d*)", text)
+    points = float(stated[1]) if stated else 10 if text or not handout.exists() else 0
+    return Question(text, "\n\n".join(answers), int(points) if points == int(points) else points)
 
 
 def file_name(file: str, owner: Owner | None) -> str:
@@ -80,6 +83,8 @@ def write(
     (pages / "feedback").mkdir(exist_ok=True)
     for name, record in records.items():
         (pages / "feedback" / name).write_bytes(feedback(**record))
+    if not question.points:
+        return
     answers = [
         cells_html(each.notebook.written()[1], each.pictures) if each.notebook else ""
         for each in handed_in

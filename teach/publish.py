@@ -4,6 +4,7 @@ import hashlib
 import io
 import json
 import os
+import re
 import subprocess
 import tarfile
 import tempfile
@@ -13,8 +14,12 @@ from . import MASTERS, Refusal, git, has_held_masters
 from .colab import write_colab_copies, write_hub_copies
 from .links import ON_COLAB, ON_HUB, own_remote, web_address
 
-# How a master, a solved notebook or an autograder shows itself, wherever it has been put.
-_TELLTALES = {".ipynb": b"# BEGIN SOLUTION", ".zip": b"otter_config.json"}
+# How a master, an autograder or a problem with hidden cases shows itself, wherever it has been put.
+_TELLTALES = {
+    ".ipynb": rb"# BEGIN SOLUTION",
+    ".zip": rb"otter_config\.json",
+    ".py": rb"(?ms)\A(?=.*^def reference\().*^HIDDEN\b",
+}
 # Git's id for each file as it was last published. A file that differs has been edited in the copy.
 _RECORD = ".published"
 _MESSAGE = "Publish the course"
@@ -51,9 +56,9 @@ def publish(root: Path, folder: Path, remote: str | None = None) -> None:
 
 
 def holds_answers(name: str, content: bytes) -> bool:
-    """Whether a file is a master, a solved notebook, an autograder or a term's secret."""
+    """Whether a file is a master, an autograder, a marked problem or a term's secret."""
     telltale = _TELLTALES.get(Path(name).suffix)
-    return name.endswith(".secret") or (telltale is not None and telltale in content)
+    return name.endswith(".secret") or bool(telltale and re.search(telltale, content))
 
 
 def _update(root: Path, folder: Path, files: dict[str, tuple[bytes, int]]) -> None:

@@ -13,6 +13,7 @@ from teach import MASTERS, ROOT
 
 FOLDER = ROOT / MASTERS
 NAMES = A1, A2, A3 = "a1_steiner_trees", "a2_hardware_limits", "a3_charging_policy"
+A4 = "a4_powering_the_base"  # a folder of problem files, with no master notebook
 RELEASE = "2d92f1f"  # 0.1, whose handouts students may still have
 PNG = (
     "iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNk+M9QDwADhgGAWjR9awAAAABJRU5Erk"

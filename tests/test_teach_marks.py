@@ -14,6 +14,7 @@ from teaching import (
     A1,
     A2,
     A3,
+    A4,
     FOLDER,
     NAMES,
     answered,
@@ -232,6 +233,12 @@ def test_a_policy_may_not_schedule(enter):
     assert len(failed) == 4 and all("calls bl.schedule" in text for text in failed.values())
 
 
+def test_a_policys_costs_are_those_of_the_release(stages):
+    _, marking = stages(A3, None)
+    assert marking.costs(marking.paper, range(4)) == [40, 56, 32, 57]
+    assert marking.costs(lambda battery, drain: drain / (battery + 1), range(4)) == [9, 10, 6, 12]
+
+
 def test_a_policy_may_not_remember(enter):
     body = "policy.n = getattr(policy, 'n', 0) + 1\nreturn drain / (battery + 1 + 1 / policy.n)"
     notebook = answered(enter(A3), "policy", body)
@@ -291,9 +298,12 @@ def test_a_released_handout_keeps_its_marks(enter, name, questions):
     assert failures(old, questions, tests_from=enter(name, TERMS[0])) == {}
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", [*NAMES, A4])
 def test_the_rubric_adds_up(name):
-    (question,) = (cell.source for cell in master(name).cells if "| Rubric |" in cell.source)
+    if name == A4:
+        question = (FOLDER / A4 / "docking.py").read_text("utf-8")
+    else:
+        (question,) = (cell.source for cell in master(name).cells if "| Rubric |" in cell.source)
     rows = re.findall(r"^\| (.*) \| (\d+) \|$", question, re.MULTILINE)
     assert sum(int(points) for _, points in rows) == 10
     for criteria, points in rows:

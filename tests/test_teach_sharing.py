@@ -214,8 +214,8 @@ def test_publishing_loses_nothing_and_leaks_nothing(course, tmp_path):
             publish(course, folder)
     assert (tmp_path / "edited" / "start.py").read_text() == "mine"
 
-    for name in ("terms/autumn.secret", "spare.ipynb"):
-        commit(course, {name: "# BEGIN SOLUTION"})
+    for name in ("terms/autumn.secret", "spare.ipynb", "mine/wardens.py"):
+        commit(course, {name: "# BEGIN SOLUTION\ndef reference(): ...\nHIDDEN = []"})
         with pytest.raises(Refusal, match=f"{name} holds answers"):
             publish(course, tmp_path / "public")
     assert not (tmp_path / "public").exists()
