@@ -158,4 +158,12 @@ def components(fsts: Iterable[FST]) -> list[set[int]]:
 
 def reached(fsts: Iterable[FST], source: int) -> set[int]:
     """The terminals that have a path to `source`, itself included."""
-    return next((group for group in components(fsts) if source in group), {source})
+    touching: dict[int, list[FST]] = {}
+    for fst in fsts:
+        for j in fst.terminals:
+            touching.setdefault(j, []).append(fst)
+    found = [source]
+    for j in found:  # the list grows as we go, and each terminal is opened once
+        for fst in touching.pop(j, ()):
+            found += fst.terminals
+    return set(found)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -88,10 +89,14 @@ class Step:
         self.fst_cost, self.cover_cost = self.c, np.zeros(self.n)
         self.drain, self.charge = expected(network, self.settings)
         self.memory: dict[Any, Any] = {}
-        self.place = {fst: i for i, fst in reversed(list(enumerate(self.pool)))}
         self.previous = _checked_previous(network, previous)
         self.x_prev, self.retired = self._carried_over(previous)
-        self._seal()
+        self._seal(vars(self))
+
+    @cached_property
+    def place(self) -> dict[FST, int]:
+        """Each FST's index in the pool."""
+        return {fst: i for i, fst in reversed(list(enumerate(self.pool)))}
 
     @property
     def budget(self) -> float:
@@ -120,10 +125,7 @@ class Step:
             numbers[name], size = np.array(numbers[name], dtype=float), len(getattr(self, name))
             if numbers[name].shape != (size,) or not np.isfinite(numbers[name]).all():
                 raise InputError(f"{name} must be {size} finite numbers, like step.{name}.")
-        step = object.__new__(type(self))
-        vars(step).update(vars(self), **numbers)
-        step._seal()
-        return step
+        return self._copy(numbers)
 
     def with_budget(self, budget: float | None) -> Self:
         """A copy with this budget, in the settings' units or in robots. None changes nothing."""
@@ -137,10 +139,14 @@ class Step:
         """The next step: `plan` is now the previous one, and `network` has the new batteries."""
         x_prev, retired = self._carried_over(plan)
         clock = {"t": self.t + 1, "steps_left": self.steps_left - 1}
-        r = rewards(network, self.settings)
-        return self.priced(
-            network=network, r=r, previous=plan, x_prev=x_prev, retired=retired, **clock
-        )
+        today = {"network": network, "r": rewards(network, self.settings), "previous": plan}
+        return self._copy(today | clock | {"x_prev": x_prev, "retired": retired})
+
+    def _copy(self, numbers: dict[str, Any]) -> Self:
+        step = object.__new__(type(self))
+        vars(step).update(vars(self), **numbers)
+        step._seal(numbers)
+        return step
 
     def _carried_over(self, previous: Plan | None) -> tuple[Floats | None, int]:
         """x_prev, and how many previous FSTs this pool lacks: they go, whatever is chosen."""
@@ -149,8 +155,8 @@ class Step:
         kept = [i for i in map(self.place.get, previous.fsts) if i is not None]
         return vector(self, kept), len(previous.fsts) - len(kept)
 
-    def _seal(self) -> None:
-        for value in vars(self).values():
+    def _seal(self, parts: dict[str, Any]) -> None:
+        for value in parts.values():
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False
         vars(self)["_sealed"] = True
@@ -217,7 +223,7 @@ def prices(step: Step) -> tuple[Floats, Floats, float]:
 
 def correction(step: Step, r: Floats, d: Floats) -> Floats:
     """What pairwise counting adds to the prices, at terminals of reward `r` and degree `d`."""
-    if step.settings.overlap != "pairwise":
+    if step.settings.overlap != "pairwise" or d.max(initial=0) < 3:
         return np.zeros(len(d))
     return r * (times_paid(d, "pairwise") - times_paid(d, "exact"))
 
