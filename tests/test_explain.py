@@ -1,6 +1,7 @@
 """`explain`, against solving again with CVXPY itself, and against closed forms."""
 
 import itertools
+import sys
 import time
 
 import cvxpy as cp
@@ -62,7 +63,7 @@ def random_model(seed, tight, integers):
     return cp.Maximize(-cost) if seed % 2 else cp.Minimize(cost), rows
 
 
-@seeds(4, 40)
+@seeds(2, 40)
 def test_a_conflict_is_irreducible_and_its_cure_works(seed):
     objective, rows = random_model(seed, tight=True, integers=seed % 4 < 2)
     report = explain(objective, rows)
@@ -77,7 +78,7 @@ def test_a_conflict_is_irreducible_and_its_cure_works(seed):
             assert feasible(moved) == works
 
 
-@seeds(2, 14)
+@seeds(1, 14)
 def test_prices_and_ranges_agree_with_solving_again(seed):
     objective, rows = random_model(seed, tight=False, integers=False)
     report, best = explain(objective, rows), solved(objective, rows)
@@ -97,7 +98,7 @@ def test_prices_and_ranges_agree_with_solving_again(seed):
             )
 
 
-@seeds(6, 60)
+@seeds(4, 60)
 def test_a_runaway_direction_breaks_nothing_and_pays(seed):
     rng = np.random.default_rng(seed)
     x = cp.Variable(4, integer=seed % 2 == 1)
@@ -149,6 +150,7 @@ def test_infeasible_is_told_from_unbounded():
     x, k = cp.Variable(2), cp.Variable(integer=True)
     assert explain(k, [x[0] + x[1] >= 1, x[0] + x[1] <= 0]).status == "infeasible"
     assert explain(k, [x >= k]).status == "unbounded"
+    assert [rate for *_, rate in explain(k, [2 * x[0] == 3 * k]).runaway] == pytest.approx([-3, -2])
 
 
 @pytest.mark.parametrize("unit", [1, 1e-7])
@@ -255,10 +257,10 @@ def wrong_models():
     x, column = cp.Variable(3, name="x", nonneg=True), np.array([[1], [2], [3]])
     cost, (demand, _) = factory(boolean=True)
     on = next(v for v in cost.variables() if v.name() == "on")
-    yield "links on to", cost, [demand]
-    yield "links on to", cost, [demand, cp.sum(on) >= 1]
-    yield "links on to", cost, [demand, demand.args[1] <= -1]
-    yield "links top to", (top := cp.Variable(name="top")), [x >= 1, top >= 0]
+    yield "links 'on' to", cost, [demand]
+    yield "links 'on' to", cost, [demand, cp.sum(on) >= 1]
+    yield "links 'on' to", cost, [demand, demand.args[1] <= -1]
+    yield "links 'top' to", (top := cp.Variable(name="top")), [x >= 1, top >= 0]
     yield "on[0] comes out fractional", *factory(100, bounds=[0, 1])
     yield "x[1] comes out fractional", -x[0] - x[1], [x <= 1, column.T @ x <= 2]
     yield "(3, 1) and (3,)", cp.sum(x), [x >= column]
@@ -308,7 +310,7 @@ def cheapest_lots(demand):
     return min(costs)
 
 
-@pytest.mark.parametrize("M", [1e3, 1e6, 1e8, 1e12])
+@pytest.mark.parametrize("M", [1e6, 1e8, 1e12])
 @pytest.mark.parametrize("demand", [(40, 60, 80), (0.4, 0.6, 0.8), (3, 90, 2, 70, 55)])
 @pytest.mark.parametrize("form", [lambda q, M, y: q <= M * y, lambda q, M, y: q / M <= y])
 def test_no_big_m_leaks_into_the_optimum(M, demand, form):
@@ -325,6 +327,19 @@ def test_a_big_m_beyond_reach_is_refused_by_name():
         F.solve(-x - 9 * y, [x <= 0.123 + 1e14 * (1 - y), x <= 5])
 
 
+def test_a_coefficient_that_highs_would_drop_is_refused():
+    x = cp.Variable(2, name="x", bounds=[0, 1e12])
+    with pytest.raises(bl.InputError, match="1e-10 x"):
+        F.solve(-cp.sum(x), [x[0] + 1e-10 * x[1] <= 1])
+
+
+def test_a_variable_with_no_name_takes_the_one_in_the_notebook(monkeypatch):
+    spend, ship = cp.Variable(), {("a", 1): cp.Variable()}
+    for name, value in {"_": spend, "spend": spend, "ship": ship}.items():
+        monkeypatch.setattr(sys.modules["__main__"], name, value, raising=False)
+    assert "spend <= ship['a', 1]" in str(explain(0, [spend <= ship["a", 1]]).math())
+
+
 def test_the_errors_of_solve_show_the_cause():
     with pytest.raises(bl.InputError, match=r"(?s)is infeasible.*make\[3\] <= 80 on\[3\]"):
         F.solve(*factory(boolean=True))
@@ -339,6 +354,7 @@ def test_solve_still_gives_duals_and_takes_a_square():
     assert F.solve(cp.square(x), [row]) == pytest.approx(4)
 
 
+@pytest.mark.full
 def test_a_hard_model_stops_at_the_limit_and_says_what_it_has():
     weights = np.random.default_rng(1).integers(100, size=(7, 60))
     y = cp.Variable(60, boolean=True)

@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import badto_lite as bl
-from badto_lite.engines.written import explain_step
 
 CAMPUS = bl.example("campus")
 
@@ -69,7 +68,7 @@ def test_the_budget_is_given_in_the_users_own_units():
 
 def test_a_run_names_the_step_and_the_conflict():
     with pytest.raises(bl.InputError, match="(?s)At step 1: No tree.*must be covered"):
-        bl.simulate(CAMPUS, bl.Settings(budget=0.9), constraints=lambda model: [model.z == 0])
+        bl.simulate(CAMPUS, bl.Settings(budget=0.8), constraints=covering([5, 9]))
 
 
 @pytest.mark.parametrize(
@@ -86,12 +85,12 @@ def test_a_comparison_used_as_a_number_is_told_of_indicators(own):
         bl.solve(CAMPUS, constraints=own)
 
 
-@pytest.mark.parametrize("overlap", ["exact", "pairwise"])
+@pytest.mark.parametrize("overlap", ["exact", pytest.param("pairwise", marks=pytest.mark.full)])
 def test_the_report_on_a_step_agrees_with_the_diagram(overlap, tmp_path):
     network, settings = bl.example("islands"), bl.Settings(budget=1.0, overlap=overlap)
     how = {"previous": bl.solve(network), "terms": lambda model: cp.sum(model.x + 1) / 9}
     best = bl.solve(network, settings, **how).objective
-    report = explain_step(network, settings, **how)
+    report = bl.explain_step(network, settings, **how)
     assert report.value == pytest.approx(best) and report.warnings == []
     assert "subtour cut[0]: x[" in str(report.math())
     highs = highspy.Highs()
@@ -105,12 +104,13 @@ def test_the_report_on_a_step_agrees_with_the_diagram(overlap, tmp_path):
 
 
 def test_the_report_on_an_odd_step():
-    assert explain_step(bl.Network([(0, 0)])).value == 0
-    report = explain_step(CAMPUS, bl.Settings(budget=0.3), constraints=covering(range(5)))
+    assert bl.explain_step(bl.Network([(0, 0)])).value == 0
+    report = bl.explain_step(CAMPUS, bl.Settings(budget=0.3), constraints=covering(range(5)))
     assert report.status == "infeasible" and "budget" in [c.label for c, _ in report.conflict]
-    assert explain_step(bl.random_network(20, 1), time_limit=0).status == "limit"
+    assert bl.explain_step(bl.random_network(20, 1), time_limit=0).status == "limit"
 
 
+@pytest.mark.full
 def test_a_bound_counts_the_constant_of_the_users_terms():
     def terms(model):
         return cp.max(model.A @ model.x) - 1000

@@ -145,4 +145,8 @@ def runaway(model: Matrices, deadline: float) -> Array | None:
         .solve(deadline)
         .x
     )
-    return None if x is None else (x[:n] - x[n:]) / abs(x[:n] - x[n:]).max()
+    if x is None:
+        return None
+    ray = (x[:n] - x[n:]) / abs(x[:n] - x[n:]).max()
+    steps = np.outer(np.arange(1, 101), ray[model.integer])  # integers move by whole steps
+    return ray * (1 + (abs(steps - steps.round()) < 1e-9).all(axis=1).argmax())

@@ -58,7 +58,7 @@ def explain(problem: Any, constraints: Any = None, *, time_limit: float | None =
     >>> import badto_lite as bl
     >>> make = cp.Variable(2, name="make", nonneg=True)
     >>> order, hours = (make[0] >= 8).set_label("order"), (cp.sum(make) <= 5).set_label("hours")
-    >>> bl.modelling.explain(cp.sum(make), [order, hours]).conflict == [(order, ()), (hours, ())]
+    >>> bl.explain(cp.sum(make), [order, hours]).conflict == [(order, ()), (hours, ())]
     True
     """
     seconds = math.inf if time_limit is None else non_negative("time_limit", time_limit)
@@ -114,7 +114,9 @@ class Report:
         if status == "infeasible":
             rows = range(len(linear.rows))
             self._found = find_conflict(model, rows, deadline)
-            self._changes, self._least = least_change(model, rows, deadline)
+            self._changes, self._least = least_change(
+                model, rows, min(deadline, time.perf_counter() + max(5, seconds / 3))
+            )
         self._failed = status == "failed" or (status == "unbounded" and self._ray is None)
         self.status = "limit" if self._failed else status
         self.value = None if self._x is None else linear.value(self._x)

@@ -54,7 +54,7 @@ class Linear:
         self.rows = [(c, index) for c in self.constraints for index in np.ndindex(c.shape)]
         self.columns = [(v, index) for v in self.variables for index in np.ndindex(v.shape)]
         self._all_columns = [(v, index) for v in every for index in np.ndindex(v.shape)]
-        self._names = _variable_names(self.variables) | _constraint_names(self.constraints)
+        self._names = _variable_names(self.variables) | _constraint_names(problem.constraints)
 
         # CVXPY counts entries down the columns, and we along the rows, as a reader does.
         order = np.concatenate([*_places([v.shape for v in every]), [len(self._all_columns)]])
@@ -283,8 +283,14 @@ def _bounds(variables: list[cp.Variable], order: Array) -> tuple[Array, Array, A
 
 def _variable_names(variables: list[cp.Variable]) -> dict[int, str]:
     """A variable made with no name= takes the name that it has in the notebook or the script."""
-    held = reversed(list(vars(sys.modules["__main__"]).items()))
-    known = {id(value): name for name, value in held if not str(name).startswith("_")}
+    known: dict[int, str] = {}
+    for name, value in list(vars(sys.modules["__main__"]).items()):
+        if not str(name).startswith("_"):  # as IPython's own are
+            known.setdefault(id(value), name)
+            if type(value) in (list, dict) and len(value) <= len(variables):
+                for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+                    if isinstance(item, cp.Variable):
+                        known.setdefault(id(item), f"{name}[{str(key).strip('()')}]")
     return distinct(
         {
             v.id: known.get(id(v), v.name()) if v.name() == f"var{v.id}" else v.name()

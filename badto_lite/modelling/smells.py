@@ -67,7 +67,7 @@ def _unlinked(linear: Linear, model: Matrices) -> Iterator[str]:
     if names := [linear.name(v) for v in linear.variables if labels[node[v.id]] in loose]:
         tip = " A yes-or-no variable controls an amount only through one like amount <= M * switch."
         yield (
-            f"No constraint links {', '.join(few(names, str, 6))} to the other variables. Is one "
+            f"No constraint links {', '.join(few(names, repr, 6))} to the other variables. Is one "
             f"missing?{tip * bool(switch[np.isin(part, list(loose))].any())}"
         )
 

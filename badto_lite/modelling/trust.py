@@ -50,6 +50,12 @@ def leak(model: Matrices, x: Array) -> int | None:
     return int(harm.argmax()) if harm.any() else None
 
 
+def _ignored(model: Matrices, x: Array) -> bool:
+    """Whether HiGHS's answer rests on its taking a coefficient of 1e-9 or less for 0."""
+    tiny = abs(model.A.data) <= 1e-9
+    return bool(tiny.any() and model.broken(x).max() > 10 * TOLERANCE)
+
+
 def _drowned(model: Matrices, x: Array) -> bool:
     """Whether a row's amounts are lost in the last digits of its big M, as in 1e14 * (1 - y)."""
     bound = np.minimum(abs(model.row_low), abs(model.row_high))
@@ -75,6 +81,8 @@ def settle(model: Matrices, deadline: float, logging: Any = (), **options: Any) 
         # HiGHS's presolve does not always tell these two apart.
         status = settle(replace(model, cost=0 * model.cost), deadline, **options).status
         return first._replace(status="unbounded" if status == "optimal" else status)
+    if first.x is not None and _ignored(model, first.x):
+        return Result("failed", None, first.highs)
     if first.x is None or not model.integer.any():
         return first
     best, least, waiting = None, math.inf, []

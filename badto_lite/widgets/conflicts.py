@@ -70,7 +70,10 @@ def conflict_explorer(constraints: Any, most: Any) -> Panel:
                 path = np.transpose(chart.at(*ends.T))
                 look = Stroke("", SERIES[i], 2.2) if i in on else Stroke("", FAINT, 1.2, (3, 3))
                 chart.parts.append(svg.lines([path], look))
-                x, y = path[0] + 0.88 * (path[-1] - path[0])
+                # The name goes where the other lines are farthest away.
+                spots = ends[0] + np.linspace(0.12, 0.88, 20)[:, None] * (ends[-1] - ends[0])
+                away = abs(spots @ A.T - b) / np.maximum(np.linalg.norm(A * top, axis=1), 1e-9)
+                x, y = chart.at(*spots[np.delete(away, i, 1).min(axis=1, initial=1).argmax()])
                 labels += [svg.text(x, y, names[i], fill=INK, font_weight=600, **HALO)] * (i in on)
         chart.parts += labels
         return chart.draw()
