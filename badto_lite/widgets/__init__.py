@@ -9,6 +9,7 @@ from .conflicts import conflict_explorer
 from .depots import depot_picker
 from .duality import constraint_explorer
 from .editor import tree_editor
+from .hedging import scenario_explorer
 from .ledger import overlap_ledger
 from .loop import player, policy_explorer, run_explorer
 from .multiplier import multiplier_explorer
@@ -35,6 +36,7 @@ __all__ = [
     "price_explorer",
     "reward_explorer",
     "run_explorer",
+    "scenario_explorer",
     "search_explorer",
     "site_explorer",
     "tree_editor",
