@@ -107,7 +107,7 @@ def by_number(on):
     return cp.norm1(vet[1:] - vet[:-1]), []
 
 
-@pytest.mark.parametrize("name", ex.__all__)
+@pytest.mark.parametrize("name", ex.__all__ + ex.EARLIER)
 def test_an_exercise_takes_its_solution_and_no_junk(name):
     assert_well_behaved(getattr(ex, name))
 

@@ -91,7 +91,7 @@ def audit(
             harmless.append(name)
         elif (case := catching(name, range(len(cases), len(cases) + VARIATIONS))) is not None:
             survivors.append(f"{name}. This case would catch it: dict({data(case, 10**6)})")
-        elif name.endswith(": dropped"):
+        elif name.endswith((": dropped", ": left out")):
             survivors.append(f"{name}. No case needs it. Add one in which it changes the optimum.")
         else:
             harmless.append(name)
@@ -151,6 +151,10 @@ def _slips(ours: Candidate) -> Slips:
         mine = np.isin(np.arange(len(m.cost)), columns)
         if m.integer[mine].any():
             yield f"{name}: not integer", replace(m, integer=m.integer & ~mine)
+        elif name in ours.names:
+            yield f"{name}: made integer", replace(m, integer=m.integer | mine)
+        if name in ours.names and (m.low[mine] < 0).any():
+            yield f"{name}: made non-negative", replace(m, low=np.where(mine, 0, m.low))
         if not (m.integer[mine].all() and (m.high[mine] == 1).all()):
             if np.isfinite(m.low[mine]).any():
                 yield f"{name}: no lower bound", replace(m, low=np.where(mine, -np.inf, m.low))

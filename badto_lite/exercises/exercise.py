@@ -73,11 +73,7 @@ class Exercise:
         self._solution, self._judge, self._hints = solution, judge, hints
         self._hints_given = 0
         self.name = getattr(solution, "__name__", "answer")
-
-    @property
-    def _known_as(self) -> str:
-        """What the student's notebook calls this."""
-        return f"ex.{self.name}"
+        self._known_as = f"ex.{self.name}"  # in the student's notebook
 
     def check(self, answer: Any, *, seconds: float = SECONDS) -> Feedback:
         """Run `answer` on several inputs, and say whether it is right and, if not, why not.

@@ -231,13 +231,13 @@ def stuck(pairs: Sequence[tuple[Candidate, Candidate]], clock: Clock) -> str | N
     its optimum, and to fall below it, in worse plans that both models allow and cost alike.
     """
 
-    def moves(ours: Candidate, theirs: Candidate, name: str, sign: int) -> bool:
+    def moves(ours: Candidate, theirs: Candidate, name: str, sign: int, rounds: int) -> bool:
         best, rng = theirs.best(clock), np.random.default_rng(0)
         both = _both(ours, ours.near(best.plan, _reach(best.plan)), theirs)
         limit = (both.high if sign > 0 else both.low)[ours.columns]
         free = (ours.names == name) & (abs(limit - best.plan) > 1e-4)
         slight = 0.01 / (abs(both.cost).max() or 1)  # keeps the other decisions sensible
-        for share in (1, 0.5, 0.5, 0.25) if free.any() else ():
+        for share in (1, 0.5, 0.5, 0.25) * rounds if free.any() else ():
             weights = -sign * free * (rng.random(len(free)) < share) * rng.random(len(free))
             other = ours.solve(clock, ours.towards(both, weights, slight))
             if other.status == "optimal" and (sign * (other.plan - best.plan) > 1e-3)[free].any():
@@ -249,8 +249,8 @@ def stuck(pairs: Sequence[tuple[Candidate, Candidate]], clock: Clock) -> str | N
 
     for name in dict.fromkeys(pairs[0][0].names.tolist()):
         for sign in 1, -1:
-            seen = any(moves(ours, theirs, name, sign) for ours, theirs in pairs)
-            if not seen and any(moves(ours, ours, name, sign) for ours, _ in pairs):
+            seen = any(moves(ours, theirs, name, sign, 3) for ours, theirs in pairs)
+            if not seen and any(moves(ours, ours, name, sign, 1) for ours, _ in pairs):
                 return name
     return None
 

@@ -11,6 +11,7 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
+from IPython.display import Markdown
 
 from ..errors import InputError, non_negative
 from ..modelling import explain
@@ -28,10 +29,11 @@ Case = Mapping[str, Any]
 Shapes = Mapping[str, Any]
 
 SECONDS = 10.0  # for the solver in a whole check, and for each call of the answer
+_FAULTS = ("costed wrongly", "too tight", "too loose", "infeasible", "unbounded", "not whole")
 FINDINGS = (
     *("right", "weak"),  # these pass
-    *("costed wrongly", "too tight", "too loose", "infeasible", "unbounded", "not whole", "slow"),
-    *("ignores data", "solved already", "not linear", "wrong shape", "missing name"),
+    *_FAULTS,
+    *("slow", "ignores data", "solved already", "not linear", "wrong shape", "missing name"),
     *("not a model", "error", "blank"),
 )
 
@@ -107,6 +109,7 @@ class ModelExercise(Exercise):
             raise InputError("reference must be a function from a case's data to a cp.Problem.")
         super().__init__(reference, lambda _: None, tuple(_texts("hints", hints)))
         self.name = name or (self.name if self.name.isidentifier() else "answer")
+        self._known_as = "exercise"
         self.decisions = dict.fromkeys(_texts("decisions", decisions), "")
         if not self.decisions:
             raise InputError('decisions is empty; name the variables to compare, as in ["open"].')
@@ -137,22 +140,29 @@ class ModelExercise(Exercise):
         `answer` is a function from a case's data to a `cp.Problem`. Whatever it raises becomes
         feedback. Each call of it, and the solver in all, may compute for `seconds`.
         """
-        verdicts = []
+        if verdict := self._verdict(answer, seconds):
+            self._note_pass()
+        return verdict
+
+    def _verdict(self, answer: Any, seconds: float = SECONDS) -> Verdict:
+        passes = []
         for verdict in self._verdicts(answer, seconds, thorough=False):
             if not verdict:
                 return verdict
-            verdicts.append(verdict)
-        self._note_pass()
-        return max(verdicts, key=lambda verdict: (verdict.finding == "weak", len(verdict.message)))
+            passes.append(verdict)
+        return min(passes, key=lambda verdict: (verdict.finding != "weak", verdict.case))
 
     def findings(self, answer: Any, *, seconds: float = SECONDS) -> list[Verdict]:
         """A verdict on each case, for part marks. Each case has `seconds` to itself."""
         verdicts = list(self._verdicts(answer, seconds, thorough=True))
-        whole = verdicts.pop() if len(verdicts) > len(self._cases) else None
-        return [
-            verdict and replace(whole, case=verdict.case) if whole is not None else verdict
-            for verdict in verdicts
-        ]
+        if verdicts[-1].case is None:  # it is no model, so it passes no case
+            overall = verdicts.pop()
+            verdicts = [replace(overall, case=v.case) if v.passed else v for v in verdicts]
+        return sorted(verdicts, key=lambda verdict: verdict.case or 0)
+
+    def solution(self) -> Markdown:
+        """Only a problem file gives a worked solution: the reference itself is kept from view."""
+        return Markdown("This exercise has no worked solution.")
 
     def audit(self, *others: Answer, equivalent: Iterable[str] = ()) -> Audit:
         """Prove the cases: each slip in the reference must fail, and the `others` must pass.
@@ -161,7 +171,7 @@ class ModelExercise(Exercise):
         `equivalent` names slips that you know to change nothing, in the report's own words.
         """
         found = audit(self._reference, self.cases, _texts("equivalent", equivalent))
-        verdicts = enumerate(self.check(other) for other in (self._solution, *others))
+        verdicts = enumerate(map(self._verdict, (self._solution, *others)))
         refused = [
             f"{f'Answer {k}' if k else 'The reference'}: {v!r}" for k, v in verdicts if not v
         ]
@@ -187,7 +197,8 @@ class ModelExercise(Exercise):
             if k not in self._solved:
                 self._solved[k] = self._reference(case, f"cases[{k}]")
         clock = Clock(seconds)
-        for k, ours in self._solved.items():
+        # The smallest case first, since its plans are the easiest to read.
+        for k, ours in sorted(self._solved.items(), key=lambda item: len(item[1].columns)):
             clock = Clock(seconds) if thorough else clock
             try:
                 theirs = self._build(answer, self._cases[k], seconds, _shapes(ours))
@@ -196,11 +207,11 @@ class ModelExercise(Exercise):
                     pairs.append((ours, theirs))
             except (Blank, Overdue, Wrong, OutOfTime) as failure:
                 verdict = self._refusal(failure, answer, seconds)
-            if FINDINGS.index(verdict.finding) in range(2, 8) or verdict.finding == "wrong shape":
+            if verdict.finding in (*_FAULTS, "wrong shape"):
                 verdict = self._placed(verdict, answer, k, seconds)
             yield replace(verdict, case=k)
         try:
-            # A few cases are too few to show a model's freedom, unless they are all that there are.
+            # A model that passes only a few cases has had no fair chance to show its freedom.
             if 2 * len(pairs) > len(self._cases) and (name := stuck(pairs, Clock(seconds))):
                 yield _wrong(
                     "solved already",
@@ -251,8 +262,7 @@ class ModelExercise(Exercise):
                 f"{bound}, and another formulation gives {mine}. On large data, yours may need far "
                 "more branching. Can a big M be smaller, or a summed constraint be split up?"
             )
-        message += _warnings(theirs) if ours is self._solved[0] else ""
-        return Verdict("right", message, finding="weak" if bounds else "right")
+        return Verdict("right", message + _warnings(theirs), finding="weak" if bounds else "right")
 
     def _refusal(self, failure: Any, answer: Any, seconds: float) -> Verdict:
         if isinstance(failure, OutOfTime):
@@ -284,16 +294,16 @@ class ModelExercise(Exercise):
 
         used = [name for name in case if not ignores(self._solution, name)]
         unused = [name for name in used if ignores(answer, name)]
-        message = verdict.message
+        message, either = verdict.message, " or ".join(unused)
         if unused and unused == used:
             verdict = replace(verdict, finding="ignores data")
             message = (
-                f"Your model ignores its data: it stays the same when {', '.join(unused)} change. "
+                f"Your model ignores its data: it stays the same when {either} changes. "
                 "The check brings several cases, so build the model from your function's "
                 "arguments, and not from numbers that you typed or from another cell."
             )
         elif unused:
-            message += f"\nYour model stays the same when {' or '.join(unused)} changes. Should it?"
+            message += f"\nYour model stays the same when {either} changes. Should it?"
         given = telling.data(case)
         return replace(
             verdict,

@@ -37,15 +37,13 @@ class Problem(ModelExercise):
                 raise InputError(f"It has no {what}; add one.")
         hints = found.get("HINTS", ())
         super().__init__(module.reference, module.CASES, module.DECISIONS, hints, path.stem)
-        self.module, self.path = module, path
+        self.module, self.path, self._known_as = module, path, "problem"
         title, _, story = inspect.cleandoc(str(module.__doc__)).partition("\n")
         self.title, self.story = title.lstrip("# "), story.strip()
         self.technique = str(found.get("TECHNIQUE", ""))
         self.difficulty = whole_number("DIFFICULTY", found.get("DIFFICULTY", 1), 1, HARDEST)
         lesson = found.get("LESSON")
         self.lesson = None if lesson is None else whole_number("LESSON", lesson, 0)
-
-    _known_as = "problem"
 
     def _take(self, cases: Iterable[Case]) -> None:
         super()._take(cases)
@@ -74,9 +72,10 @@ class Problem(ModelExercise):
         return Image(image)
 
     def solution(self) -> Markdown:
-        """One right model, after the reasons for its choices."""
-        reasons = inspect.cleandoc(getattr(self.module, "SOLUTION", ""))
-        return Markdown(f"{reasons}\n\n{super().solution().data}".lstrip())
+        """The file's SOLUTION, if it has one, and then the model that it explains."""
+        if not (reasons := inspect.cleandoc(getattr(self.module, "SOLUTION", ""))):
+            return super().solution()
+        return Markdown(f"{reasons}\n\n```python\n{self._source()}```")
 
     def audit(self, *others: Answer, equivalent: Iterable[str] = ()) -> Audit:
         """As for any ModelExercise. The file may list its own EQUIVALENT slips."""

@@ -1,4 +1,4 @@
-"""A problem of your own: depots, a round and a rota, each judged against every possible plan."""
+"""A problem of your own: four problems from the bank, whose answers are models."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
@@ -9,16 +9,35 @@ from typing import Any
 import cvxpy as cp
 import networkx as nx
 import numpy as np
+from IPython.display import Markdown
 
 from badto_lite import formulation as F
-from badto_lite.exercises.exercise import Answer, Wrong, exercise
+from badto_lite.exercises import load_problem
+from badto_lite.exercises.exercise import Answer, Exercise, Wrong, exercise
 from badto_lite.exercises.judging import as_array
 from badto_lite.exercises.prediction import Prediction
+from badto_lite.exercises.problem import Problem
 from badto_lite.network import Floats
 
-__all__ = ["best_depots", "best_rota", "best_round"]
+__all__ = ["bakery", "depots", "gravel", "rota"]
+EARLIER = ["best_depots", "best_rota", "best_round"]
 
 Plan = Sequence[int]
+
+
+class _InLesson(Problem):
+    """A problem as a lesson's exercise. The lesson itself gives the reasons for its solution."""
+
+    def __init__(self, name: str) -> None:
+        problem = load_problem(name)
+        super().__init__(problem.module, problem.path)
+        self._known_as = f"ex.{name}"
+
+    def solution(self) -> Markdown:
+        return Exercise.solution(self)
+
+
+bakery, gravel, depots, rota = map(_InLesson, ["bakery", "gravel", "depots", "rota"])
 
 best_single = Prediction(
     "If the grocer could open only one depot, the best place would be Cray, in the middle. She may "
@@ -49,10 +68,13 @@ dearer_handovers = Prediction(
 )
 
 
+# ---- The exercises in copies of the lesson that ask for a plan. Every other plan is tried too.
+
+
 def _as_plan(answer: Any, count: int, form: str) -> list[int]:
     """The answer as numbers from 0 to `count` - 1."""
-    if isinstance(answer, cp.Expression):
-        raise Wrong(f"Return {form}, not a variable. Solve, and read the plan from its .value.")
+    if isinstance(answer, cp.Expression | cp.Problem):
+        raise Wrong(f"Return {form}, not a model. Solve, and read the plan from its .value.")
     with suppress(ValueError, TypeError):  # np.where gives one row, and np.argwhere one column
         if np.ndim(answer) == 2 and 1 in np.shape(answer):
             answer = np.ravel(answer)
@@ -242,7 +264,7 @@ def _judge_best_rota(answer: Answer) -> str:
     _judge_best_rota,
     "Take a binary for each vet and night. First leave the fee out, and get the two rules right.",
     "Lesson 6 compared a variable with a known number. Here both nights are variables, so a "
-    "handover needs a variable of its own, and rows that tie it to the others.",
+    "handover needs a variable of its own, and constraints that tie it to the others.",
     "There is a handover if some vet is on tonight and was off last night. So for each vet, "
     "handover >= on tonight - on last night. The objective presses it down.",
 )

@@ -64,6 +64,12 @@ CASES = [
         "size": [[0, 0, 0], [3, 0, 2], [7, 3, 0]],
         "cost": [[0, 0, 0], [1, 0, 3], [9, 6, 0]],
     },
+    # Amounts need not be whole.
+    {
+        "rain": [0, 1.5, 2.25],
+        "size": [[0, 0, 0], [2.5, 0, 0], [4, 3, 0]],
+        "cost": [[0, 0, 0], [1, 0, 0], [7, 2, 0]],
+    },
 ]
 HINTS = [
     "flow <= size also shuts every route that has no ditch.",

@@ -71,6 +71,15 @@ CASES = [
         "chance": [0.2, 0.4, 0.4],
         "demand": [[28, 23], [20, 33], [7, 16]],
     },
+    # Amounts need not be whole.
+    {
+        "cost": [1, 2],
+        "price": [5, 6],
+        "bulk": [2, 3],
+        "space": 20,
+        "chance": [0.25, 0.75],
+        "demand": [[9.0, 1.5], [2.5, 7.0]],
+    },
 ]
 HINTS = [
     "The load is chosen once, before the weather is known. What is chosen afterwards?",

@@ -44,6 +44,13 @@ CASES = [
         "lane": 13,
     },
     {"fare": [14, 11, 20], "weight": [9, 1, 2], "length": [12, 9, 8], "load": 16, "lane": 25},
+    {
+        "fare": [10, 23, 10, 30],
+        "weight": [6, 6, 7, 7],
+        "length": [8, 8, 12, 11],
+        "load": 22,
+        "lane": 23,
+    },
 ]
 HINTS = [
     "A choice of yes or no is a binary: cp.Variable(..., boolean=True).",

@@ -39,6 +39,8 @@ CASES = [
     {"supply": [8, 27, 7, 17], "need": [8, 10], "rate": [[8, 8], [9, 14], [6, 13], [7, 12]]},
     {"supply": [20, 23, 5], "need": [5, 18], "rate": [[10, 9], [8, 13], [3, 7]]},
     {"supply": [12, 24], "need": [7, 17, 4], "rate": [[4, 9, 10], [10, 8, 3]]},
+    # Amounts need not be whole.
+    {"supply": [7.5, 12.0], "need": [4.25, 6.5], "rate": [[2, 3], [6, 4]]},
 ]
 HINTS = [
     "The decision is a table with the shape of rate. No entry can be negative.",

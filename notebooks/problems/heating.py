@@ -73,6 +73,14 @@ CASES = [
         "size": 6,
         "most": 2,
     },
+    {
+        "demand": [0, 5, 2, 2],
+        "streets": [(0, 1), (0, 3), (1, 2), (3, 1)],
+        "digging": [15, 6, 5, 8],
+        "piping": [8, 5, 6, 1],
+        "size": 5,
+        "most": 3,
+    },
 ]
 HINTS = [
     "The decisions say what is built. To say that it is enough, add variables for the heat's flow.",

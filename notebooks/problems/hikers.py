@@ -27,6 +27,8 @@ CASES = [
     {"weight": [25, 25, 26], "party": 3, "room": 2},
     {"weight": [11, 19, 16, 28], "party": 2, "room": 2},
     {"weight": [17, 3, 36], "party": 2, "room": 2},
+    {"weight": [28, 16, 12, 38, 9, 4], "party": 3, "room": 2},
+    {"weight": [3, 19, 7, 38, 38, 4], "party": 3, "room": 3},
 ]
 HINTS = [
     "carries @ weight has an entry for each rucksack.",

@@ -59,6 +59,16 @@ CASES = [
         "first": 3,
         "fee": 2,
     },
+    # Amounts need not be whole.
+    {
+        "orders": [4.5, 9.25, 6.0],
+        "cost": [2, 8, 3],
+        "most": 10.5,
+        "tank": 5.5,
+        "first": 1.25,
+        "fee": 0.5,
+    },
+    {"orders": [2, 9, 9, 22], "cost": [4, 15, 3, 15], "most": 26, "tank": 12, "first": 0, "fee": 1},
 ]
 HINTS = [
     "Add a variable of your own for what is in the tank at the end of each month.",

@@ -34,6 +34,8 @@ CASES = [
     {"orders": [18, 11, 24], "fuel": [11, 13, 38], "size": 40, "fee": 1},
     {"orders": [1, 8, 17], "fuel": [46, 56, 54], "size": 44, "fee": 1},
     {"orders": [16, 4, 1], "fuel": [42, 12, 61], "size": 28, "fee": 2},
+    # Amounts need not be whole.
+    {"orders": [0, 4.5, 2.25], "fuel": [9, 12, 20], "size": 8.5, "fee": 1.5},
 ]
 HINTS = [
     "Keep a stock variable for the shed, with a balance constraint for each week.",

@@ -12,6 +12,8 @@ least total cost of waiting.
 | `takes[i]` | The minutes that it spends in the lock |
 | `urgency[i]` | The cost of each minute that it waits |
 
+All these times are whole minutes, from 0 to 240.
+
 **Decide** `enter[i]`, the time at which boat `i` enters. **Minimise** the total cost of waiting.
 """
 
@@ -29,9 +31,9 @@ CASES = [
         "urgency": [1, 5, 2, 3, 7],
     },
     {
-        "arrives": [100, 900, 0],
-        "deadline": [14000, 9000, 16000],
-        "takes": [4000, 1500, 6000],
+        "arrives": [5, 20, 0],
+        "deadline": [230, 120, 240],
+        "takes": [70, 25, 110],
         "urgency": [2, 3, 1],
     },
     {"arrives": [5, 9, 7], "deadline": [8, 17, 29], "takes": [3, 3, 9], "urgency": [9, 1, 4]},
@@ -66,8 +68,9 @@ SOLUTION = """
 and a **big M** switches off the constraint for the other order. The order as a whole needs no
 constraint, since the times cannot go round in a circle.
 
-Boat `i` is out by `deadline[i]`, and boat `j` enters no sooner than `arrives[j]`. So their
-difference is an M that is always large enough, and it comes from the data.
+No two times are farther apart than the first arrival and the last deadline. So that span is an M
+which is always large enough, and it comes from the data. For one pair, `deadline[i] - arrives[j]`
+is enough, and is a little stronger.
 
 Even so, the LP relaxation is weak: with binaries of one half, boats overlap freely. A binary for
 each boat and minute gives a far stronger bound, but a model that grows with the length of the day.
@@ -77,15 +80,15 @@ each boat and minute gives a far stronger bound, but a model that grows with the
 def reference(arrives, deadline, takes, urgency):
     enter = cp.Variable(len(takes), name="enter")
     first = cp.Variable((len(takes), len(takes)), boolean=True, name="first")
-    out = enter + takes
+    out, span = enter + takes, deadline.max() - arrives.min()
     rules = [
         (enter >= arrives).set_label("boat {i} enters only after it arrives"),
         (out <= deadline).set_label("boat {i} is out by its deadline"),
     ]
     for i in range(len(takes)):
         for j in range(i + 1, len(takes)):
-            i_then_j = out[i] <= enter[j] + (deadline[i] - arrives[j]) * (1 - first[i, j])
-            j_then_i = out[j] <= enter[i] + (deadline[j] - arrives[i]) * first[i, j]
+            i_then_j = out[i] <= enter[j] + span * (1 - first[i, j])
+            j_then_i = out[j] <= enter[i] + span * first[i, j]
             apart = f"boats {i} and {j} are not in the lock together"
             rules += [i_then_j.set_label(apart), j_then_i.set_label(apart)]
     return cp.Problem(cp.Minimize(urgency @ (enter - arrives)), rules)

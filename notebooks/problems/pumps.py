@@ -51,6 +51,8 @@ CASES = [
         "total": 14,
     },
     {"cost": [7, 3], "gentle": [6, 10], "hard": [13, 14], "top": [18, 15], "total": 11},
+    # Amounts need not be whole.
+    {"cost": [1, 4], "gentle": [2.5, 1.5], "hard": [6.5, 4.0], "top": [8.0, 6.0], "total": 5.25},
 ]
 HINTS = [
     "Constraints all hold at once, so an or needs a binary. Let it be 1 if the pump runs hard.",

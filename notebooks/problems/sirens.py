@@ -55,6 +55,8 @@ CASES = [
         "wanted": [2, 2, 1, 2],
     },
     {"cost": [8, 8, 8], "km": [[5, 2], [3, 1], [6, 5]], "reach": 6, "wanted": [1, 1]},
+    # Half a siren on each mast would be cheaper.
+    {"cost": [4, 5, 6], "km": [[1, 2, 8], [9, 3, 1], [2, 7, 3]], "reach": 4, "wanted": [1, 1, 1]},
 ]
 HINTS = [
     "Who hears which mast is known before you decide anything. Work it out with NumPy.",

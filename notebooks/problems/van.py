@@ -63,6 +63,8 @@ CASES = [
         ]
     },
 ]
+# The last constraint implies this rule, which is there to give plainer feedback.
+EQUIVALENT = ['"the van does not drive from village {i} to itself": dropped']
 HINTS = [
     "The van leaves each village once, and arrives once. Check that much, and read the plan.",
     "Several small loops obey those rules too. You met the same cheat in lessons 2 and 3.",

@@ -39,6 +39,8 @@ CASES = [
         "need": 16,
     },
     {"width": [[10, 12], [11, 12]], "price": [[13, 6], [12, 7]], "need": 35},
+    # Amounts need not be whole.
+    {"width": [[2.5, 4.0], [3.0, 1.5]], "price": [[8, 2], [4, 9]], "need": 7.25},
 ]
 HINTS = [
     "Split each mill's kilograms into a variable for each tier. Then the bill is linear.",
