@@ -92,6 +92,8 @@ def test_a_system_that_distorts_lengths_is_undone(code):
     points = converted(DEGREES, "EPSG:4326", f"EPSG:{code}")
     network, _ = read(f"Exported in EPSG:{code}\nx,y\n{rows(points)}")
     assert_the_four(network, named=False)
+    if code != 4807:  # whose x and y are angles
+        assert read(f"EPSG:{code}\nOst,Nord\n{rows(points)}", columns="x,y")[0] == network
 
 
 @pytest.mark.parametrize(
@@ -132,6 +134,8 @@ def test_a_name_that_does_not_fit_the_numbers_places_nothing(text):
         ("name,x,y,the_geom", "{name},{j},7,POINT ({lon} {lat})"),
         ("name,WKT,lat,lon", "{name},POINT (1390380 563727{j}),{lat},{lon}"),
         ("name,x,y,lat,lon,EPSG", "{name},59700{j},6643000,{lat},{lon},25832"),
+        ("name,where", '{name},"{j} Mill Lane\nAnytown\nPOINT ({lon} {lat})"'),
+        ("name,x,y,Datum,Coordinate system", "{name},{lon},{lat},2021-03-0{j},WGS 84"),
         ("name,x,y,lat,lon", "{name},?,?,{lat},{lon}"),
     ],
 )

@@ -1,11 +1,11 @@
 """The site explorer: files go in, runs start and stop, and results come out."""
 
-import importlib.util
 import io
 import json
-import os
+import sys
 import threading
 import time
+import types
 import warnings
 import zipfile
 from base64 import b64decode
@@ -16,7 +16,8 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from lab import NARROW, find_browser, jupyter_lab
+from lab import NARROW, jupyter_lab, require_browser
+from loading import CASES, assert_the_four, table
 from test_widgets import Shown, ends, move
 
 import badto_lite as bl
@@ -141,12 +142,138 @@ def test_a_refused_file_is_explained_and_cannot_be_run_as_if_it_had_loaded():
     assert Shown(widget)["terminals"] == "3" and not widget.start.disabled
 
 
+def parts(widget):
+    return [widget, *(part for child in getattr(widget, "children", ()) for part in parts(child))]
+
+
+def text(widget):
+    return " ".join(
+        part.value for part in parts(widget) if isinstance(getattr(part, "value", 0), str)
+    )
+
+
+def pick(widget, **values):
+    for name, value in values.items():
+        assert widget.pickers[name] in parts(widget)
+        widget.pickers[name].value = value
+
+
+def test_the_account_stands_beside_the_preview_and_a_picker_corrects_it():
+    widget = widgets.site_explorer(SMALL)
+    assert widget.pickers["name"] not in parts(widget)
+    upload(
+        widget,
+        table('Survey\nX,Y,<i>Ort,"Akku, %",type', "{lat},{lon},{name},4{j},mast").replace(
+            "42,mast", "42,source"
+        ),
+    )
+    assert "line 1: a title" in text(widget) and "<i>" not in widget._file.children[0].value
+    assert [widget.pickers[name].value for name in ("first", "second", "battery")] == ["X", "Y", ""]
+    pick(widget, axes="latitude, longitude", battery="Akku, %")
+    assert_the_four(widget.network)
+    assert widget.network.battery.tolist() == [40, 41, 100, 43] and "look like" not in text(widget)
+    pick(widget, name="", source="", battery="", charge="Akku, %")
+    assert widget.network.names[0] == "0" and widget.network.source == 0
+    assert widget.network.charge.tolist() == [40, 41, 42, 43]
+    upload(widget, SITE)  # to which the last file's picks do not apply
+    assert widget.network.names[0] == "Hall" and widget.reading["columns"].value == ""
+
+
+@pytest.mark.parametrize("header", ["Nr,Ort,Länge,Breite,Höhe,Tag", ""])
+def test_the_pickers_rescue_a_refused_file(header):
+    widget = widgets.site_explorer(SMALL)
+    upload(widget, table(header, "7{j},{name},{lon},{lat},300,2"))
+    assert widget.start.disabled and widget.network == SMALL
+    name, lon, lat = (value for _, value in widget.pickers["name"].options[2:5])
+    pick(widget, axes="longitude, latitude", first=lon, second=lat, name=name)
+    assert_the_four(widget.network)
+    assert not widget.start.disabled
+    pick(widget, battery=widget.pickers["name"].options[5][1])
+    assert "out of range" in widget.message.value and widget.start.disabled
+    pick(widget, battery="")
+    assert not widget.start.disabled
+
+
+def test_picking_a_name_leaves_a_files_system_alone():
+    widget = widgets.site_explorer(CASES / "farm" / "crs_on_features.geojson")
+    before = widget.network
+    pick(widget, name="")
+    assert (widget.network.points == before.points).all() and widget.network != before
+    widget.reset.click()
+    assert widget.network == before and "Pseudo-Mercator" in text(widget)
+
+
+def test_a_notices_advice_can_be_pasted():
+    widget = widgets.site_explorer(CASES / "bare_latlon.txt")
+    widget.reading["columns"].value = 'columns="lat,lon"'
+    assert_the_four(widget.network, named=False)
+
+
+def test_on_colab_the_upload_is_colabs_own(monkeypatch):
+    large = (SITE + "# padding\n" * 3 + "\n" * 1_100_000).encode()
+    chooser = types.SimpleNamespace(upload=[{}, {"site.csv": large}].pop)
+    monkeypatch.setitem(sys.modules, "google.colab", types.SimpleNamespace(files=chooser))
+    monkeypatch.setitem(sys.modules, "google.colab.files", chooser)
+    widget = widgets.site_explorer(SMALL)
+    assert all(part._model_module != "anywidget" for part in parts(widget.upload))
+    for _ in "chosen", "cancelled":
+        widget.upload.button.click()
+        assert widget.network.names[0] == "Hall" and widget.upload.button.description == "site.csv"
+
+
+@pytest.mark.parametrize("policy", ["lookahead", "keep_first", "serve_weakest"])
+def test_noise_a_policy_and_a_budget_in_the_sites_own_unit(policy, no_figure):
+    network = bl.Network(SMALL.points * 500, SMALL.battery, drain=[1, 2, 3, 4, 5, 6])
+    widget = widgets.site_explorer(network)
+    shown = move(
+        widget, units="the site's own unit", length=500, policy=policy, noise=4, seed=7, steps=4
+    )
+    assert 0 <= shown.number("budget to join") - bl.spanning_tree(network).length < 1
+    assert widget.controls["length"] in parts(widget) and widget.controls["budget"] not in parts(
+        widget
+    )
+    widget.start.click()
+    decide = getattr(bl.policies, policy)
+    run = bl.simulate(
+        network,
+        bl.Settings(budget=500, units="network"),
+        4,
+        world=bl.World(noise=4, seed=7),
+        policy=decide(noise=4) if policy == "lookahead" else decide,
+    )
+    pd.testing.assert_frame_equal(widget.run.batteries(), run.batteries())
+    length = sum(fst.length for fst in run.plans[-1].fsts)
+    assert Shown(widget).number("length (budget 500)") == pytest.approx(length, rel=1e-4)
+
+
+def test_a_swarm_goes_to_the_field(tmp_path):
+    widget = widgets.site_explorer(SMALL)
+    upload(widget, map_file("kml"), "campus.kml")
+    needed = int(
+        move(widget, units="robots", span=20, pool="mst", steps=2).number("budget to join")
+    )
+    move(widget, robots=needed, travel_cost=0.1)
+    widget.start.click()
+    assert widget.run.swarm == bl.Swarm(needed, 20, 0.1)
+    assert Shown(widget)["robots in use"] == f"{needed} of {needed}"
+    files = downloads(widget)
+    (tmp_path / "run.json").write_bytes(files["badto-run.json"].getvalue())
+    assert bl.load_run(tmp_path / "run.json") == widget.run
+    waypoints = pd.read_csv(files["badto-waypoints.csv"])
+    assert len(waypoints) == 2 * needed and waypoints.latitude.between(52.001, 52.003).all()
+    for name in "badto-run.geojson", "badto-run.kml":
+        with warnings.catch_warnings(action="ignore", category=bl.Notice):
+            again = bl.load(files[name])
+        assert again.names == tuple(PLACES)
+        assert again.points == pytest.approx(widget.network.points, abs=0.01)
+
+
 def test_the_pool_is_thinned_only_where_the_paper_s_is_too_wide(no_figure):
     for network, kind in (SMALL, "steiner"), (bl.Network(list(np.ndindex(5, 5))), "thinned"):
         widget = widgets.site_explorer(network)
-        move(widget, steps=2, budget=1)
+        move(widget, steps=2, budget=1.2)
         widget.start.click()
-        assert widget.run == bl.simulate(network, bl.Settings(budget=1), 2, kind)
+        assert widget.run == bl.simulate(network, bl.Settings(budget=1.2), 2, kind)
         assert ("thinned" in widget.message.value) == (kind == "thinned")
     move(widget, pool="thinned")
     widget.start.click()
@@ -224,9 +351,7 @@ def test_a_job_keeps_its_own_notices_and_leaves_others_alone():
 
 @pytest.mark.full
 def test_in_a_browser_a_map_runs_and_stop_frees_the_kernel(tmp_path):
-    if not (find_browser() and importlib.util.find_spec("playwright")):
-        give_up = pytest.fail if os.environ.get("BADTO_REQUIRE_BROWSER") == "1" else pytest.skip
-        give_up("this test needs Playwright, and Chromium or Chrome on PATH")
+    require_browser()
     from playwright.sync_api import expect
 
     (folder := tmp_path / "notebooks").mkdir()

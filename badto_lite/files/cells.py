@@ -134,7 +134,8 @@ def _score(rows: list[Row], separator: str, chosen: Chosen) -> tuple[int, float,
     for row in rows:
         cells = [cell for cell in row.cells if cell not in ("", "N", "S", "E", "W")]
         for k, (cell, following) in enumerate(pairwise([*cells, ""])):
-            if wkt.is_shape(cell) or (is_number(cell) and is_number(following)):
+            is_shape = wkt.is_shape(cell) and cell[-1] != '"'  # or a quote has been cut open
+            if is_shape or (is_number(cell) and is_number(following)):
                 placed, count = placed + 1, count + len(cells)
                 early -= len("".join(cells[:k]))
                 break

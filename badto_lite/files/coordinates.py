@@ -123,7 +123,7 @@ def _keep_plane(table: Table, name: str, system: Any) -> None:
     zones.check(table)
     _doubt_the_plane(table, table.points)
     if (stretch := systems.stretch(system, table.points)) is not None:
-        if stretch > _MOST_STRETCH and not table.is_settled:
+        if stretch > _MOST_STRETCH and not (table.is_settled and table.is_pair):
             return _project(table, system)
         table.crs, unit = system.to_string(), system.axis_info[0].unit_name
         table.system = f"a plane, {system.name}, whose unit is the {unit}"

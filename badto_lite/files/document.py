@@ -39,6 +39,7 @@ class Document:
     data: bytes = b""
     notices: list[str] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)  # each column's heading, or else "column 3"
+    samples: list[str] = field(default_factory=list)  # each column's first cell
 
     @classmethod
     def read(cls, source: Source) -> "Document":
@@ -65,7 +66,7 @@ class Document:
     def _check_bytes(self, size: int, limit: int, subject: str) -> None:
         if size > limit:
             remedy = "keep only the terminals' rows and columns"
-            raise self.error(f"{subject} over the limit of {limit // 10**6} MB; {remedy}.")
+            raise self.error(f"{subject} larger than the limit of {limit // 10**6} MB; {remedy}.")
 
     @cached_property
     def members(self) -> list[str]:

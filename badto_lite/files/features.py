@@ -182,6 +182,8 @@ def _point(place: list[Any]) -> str:
 def _grid(document: Document, form: str, noun: str, features: Iterator[Feature]) -> Grid:
     columns: dict[str, int] = {"geometry": 0}
     rows = []
+    # A plan that `save` wrote has its robots beside its terminals.
+    features = (f for f in features if f[1].get("kind") != "robot" or "linked" not in f[1])
     for number, (shapes, fields, system) in enumerate(islice(features, MAX_ROWS), 1):
         cells = {0: shapes}
         for key, value in fields.items():

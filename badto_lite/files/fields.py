@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from ..errors import InputError
 from . import angles, compass, headings, wkt
@@ -162,10 +162,11 @@ def _places(table: Table, names: list[str], said: Roles) -> list[Roles]:
     elif len(places := places or groups) > 1:
         raise _ambiguous(table, f"there are {len(places)} pairs of coordinates", places[0])
     taken = {column for place in places for column in place.values()}
-    paired = [c for c in range(len(names)) if c not in taken and _positions(table, c)]
-    shapes = [c for c in paired if any(wkt.points(row[c]) for row in table.rows)]
-    located = [c for c in paired if re.search("(?i)lat|loc|coord|gps", names[c])]
-    return places + [{"x": c, "y": c} for c in (shapes + located + paired * (not places))[:1]]
+    free = [c for c in range(len(names)) if c not in taken]
+    shapes = [c for c in free if any(wkt.is_shape(r[c]) and wkt.points(r[c]) for r in table.rows)]
+    located = [c for c in free if re.search("(?i)lat|loc|coord|gps", names[c])]
+    paired = (c for c in shapes + located + free * (not places) if _positions(table, c))
+    return places + [{"x": c, "y": c} for c in islice(paired, 1)]
 
 
 def _by_heading(table: Table, names: list[str], place: Roles) -> Roles:

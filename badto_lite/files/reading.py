@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from html import escape
+from os.path import basename
 
 from . import wkt
 from .table import Table
@@ -24,24 +25,25 @@ class Reading:
     rows_left_out: dict[str, str]
     notices: tuple[str, ...]
 
-    def _lines(self) -> list[tuple[str, str]]:
+    def lines(self) -> dict[str, str]:
+        """The account in words, under a title for each part."""
         rows = [f"{place}: {reason}" for place, reason in self.rows_left_out.items()]
-        return [
-            ("File", f"{self.file} ({self.format})"),
-            ("Terminals", str(self.terminals)),
-            ("Coordinates", self.system),
-            ("Columns read", "; ".join(f"{k} from {v!r}" for k, v in self.columns.items())),
-            ("Columns left out", _some([repr(label) for label in self.columns_left_out], ", ")),
-            ("Rows left out", _some(rows, "; ")),
-        ]
+        return {
+            "File": f"{self.file} ({self.format})",
+            "Terminals": str(self.terminals),
+            "Coordinates": self.system,
+            "Columns read": "; ".join(f"{k} from {v!r}" for k, v in self.columns.items()),
+            "Columns left out": _some([repr(label) for label in self.columns_left_out], ", "),
+            "Rows left out": _some(rows, "; "),
+        }
 
     def __repr__(self) -> str:
-        return "\n".join(f"{title:<18}{text}" for title, text in self._lines())
+        return "\n".join(f"{title:<18}{text}" for title, text in self.lines().items())
 
     def _repr_html_(self) -> str:
         left = 'style="text-align: left; vertical-align: top; padding: 2px 8px"'
         row = f"<tr><th {left}>{{}}</th><td {left}>{{}}</td></tr>"
-        rows = (row.format(title, escape(text)) for title, text in self._lines())
+        rows = (row.format(title, escape(text)) for title, text in self.lines().items())
         # Without these classes, a notebook would set the text between two $ signs as a formula.
         return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
 
@@ -57,7 +59,7 @@ def account(table: Table) -> Reading:
         left_out[row.place] = "a comment" if row.comment else reason
     taken = {role: labels[column] for role, column in roles.items()}
     others = tuple(label for label in labels if label not in taken.values())
-    about = table.document.name, table.grid.format, len(table.rows), table.system
+    about = basename(table.document.name), table.grid.format, len(table.rows), table.system
     return Reading(*about, taken, others, left_out, (*table.document.notices, *table.notices))
 
 

@@ -30,6 +30,7 @@ def read(document: Document, grid: Grid, chosen: Chosen, choice: int | str | Non
     cells = [table.header[c] for c in range(max(len(row.cells) for row in [table.header, *rows]))]
     counts = Counter(["", *cells])
     document.labels = [h if counts[h] == 1 else f"column {c}" for c, h in enumerate(cells, 1)]
+    document.samples = [rows[0][c] for c in range(len(cells))]
     table = coordinates.place(table, fields.find_roles(table))
     if not header and not chosen:
         fields.tell_guess(table)
@@ -114,23 +115,21 @@ def _rates(table: Table, role: str) -> list[float] | None:
 
 
 def _source(table: Table) -> int:
-    if "source" in table.cells:
-        role, marks = "source", [cell.lower() for cell in table.cells["source"]]
-        unknown = [j for j, mark in enumerate(marks) if mark not in _YES | _NO]
-        marked = [j for j, mark in enumerate(marks) if mark in _YES]
-        if unknown and marked:
-            problem = f"{shown(marks[unknown[0]])} is neither yes nor no"
-            raise table.error(unknown[0], role, f"{problem}; give 1 for the source, else 0.")
-        if not marked:
-            table.notice("the source column marks no row with 1 or yes, so the first is taken.")
-    else:
-        role = "kind"
-        marked = [j for j, c in enumerate(table.cells.get(role, [])) if c.lower() == "source"]
+    is_kind = "source" in map(str.lower, table.cells.get("kind", []))
+    if is_kind and "source" not in (*table.roles, *table.chosen):
+        table.rename({"kind": "source"})
+    marks = [cell.lower() for cell in table.cells.get("source", [])]
+    unknown = [j for j, mark in enumerate(marks) if mark not in _YES | _NO]
+    yes = {"source"} if "source" in marks else _YES  # beside that word, any other is a no
+    marked = [j for j, mark in enumerate(marks) if mark in yes]
+    if unknown and marked and "source" not in marks:
+        problem = f"{shown(marks[unknown[0]])} is neither yes nor no"
+        raise table.error(unknown[0], "source", f"{problem}; give 1 for the source, else 0.")
+    if marks and not marked:
+        table.notice("the source column marks no row with 1 or yes, so the first is taken.")
     if len(marked) > 1:
         first = table.rows[marked[0]].place
-        raise table.error(marked[1], role, f"{first} is the source already; mark only one row.")
-    if marked and role == "kind":
-        table.roles["source"] = table.roles[role]
+        raise table.error(marked[1], "source", f"{first} is the source already; mark only one row.")
     return marked[0] if marked else 0
 
 

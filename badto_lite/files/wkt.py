@@ -14,6 +14,7 @@ _OTHER = r"(LINESTRING|POLYGON|CIRCULARSTRING) ?Z?M? ?"
 
 def is_shape(cell: str) -> bool:
     """Whether the cell opens as a shape does. "Point (north)" is only a name."""
+    cell = cell if _SHAPE.match(cell) else cell.rpartition("\n")[2]  # or follows an address
     match = _SHAPE.match(cell)
     return bool(match and (cell[:5] != "Point" or re.match(_START, cell[match.end() :])))
 

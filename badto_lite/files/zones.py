@@ -22,8 +22,10 @@ def system_name(table: Table) -> str:
         names = [row.system or systems.WGS84 for row in table.rows]
     for column in sorted({*range(len(table.header.cells))} - {*table.roles.values()}):
         words, cells = set(headings.words(table.header[column])), [r[column] for r in table.rows]
+        some = list(dict.fromkeys(cells))[:5]
+        if not names and words & {"datum", "projection", "system"}:  # or a German date
+            names = [cell for cell in some if re.match(r"\D+\d\d", cell) and systems.named(cell)]
         if not names and words & {"epsg", "srid", "crs", "srs"}:
-            some = list(dict.fromkeys(cells))[:5]
             names = [cell for cell in some if re.search(r"\d\d", cell) or systems.named(cell)]
         if not names and words & {"zone", "utm", "utmzone"} and _is_utm(table):
             names = [zone for zone in [_zone(table, 0, cells[0])] if zone[-1:].isalpha()]
