@@ -56,6 +56,7 @@ def test_a_contradiction_does_not_blame_the_budget():
     assert "A larger budget would not help" in said and said.count("\n") == 3
 
 
+@pytest.mark.full
 def test_the_budget_is_given_in_the_users_own_units():
     line = bl.Network([(0, 0), (30, 0), (100, 0)], names=["A", "B", "C"])
     metres = bl.Settings(budget=50, units="network")
@@ -66,6 +67,7 @@ def test_the_budget_is_given_in_the_users_own_units():
     assert "the FST of terminals 'B' and 'C' must be chosen" in said
 
 
+@pytest.mark.full
 def test_a_run_names_the_step_and_the_conflict():
     with pytest.raises(bl.InputError, match="(?s)At step 1: No tree.*must be covered"):
         bl.simulate(CAMPUS, bl.Settings(budget=0.8), constraints=covering([5, 9]))
@@ -103,6 +105,7 @@ def test_the_report_on_a_step_agrees_with_the_diagram(overlap, tmp_path):
         assert report.worth("budget", amount=more) == pytest.approx(other.objective - best)
 
 
+@pytest.mark.full
 def test_the_report_on_an_odd_step():
     assert bl.explain_step(bl.Network([(0, 0)])).value == 0
     report = bl.explain_step(CAMPUS, bl.Settings(budget=0.3), constraints=covering(range(5)))
