@@ -152,6 +152,11 @@ def stage_problems(source: Path, stage: Path, check: bool) -> None:
         if not (hidden and isinstance(hidden, list) and all(isinstance(c, dict) for c in hidden)):
             raise Refusal(f"{problem.path} needs HIDDEN, a list of cases like those of CASES.")
         _marks(problem)
+        arguments = list(inspect.signature(problem.module.reference).parameters)
+        for kind, cases in {"CASES": problem.module.CASES, "HIDDEN": hidden}.items():
+            for k, case in enumerate(cases):
+                if set(case) != set(arguments):
+                    raise Refusal(f"{kind}[{k}] of {problem.name} must give just {arguments}.")
         if check:
             own.audit(problem.on([*problem.module.CASES, *hidden]))
         shutil.copyfile(problem.path, stage / "problems" / problem.path.name)
@@ -196,9 +201,7 @@ def _question(number: int, problem: Any) -> Iterator[Any]:
     cases, examples = [], []
     for k, case in enumerate(problem.cases):
         try:
-            data = inspect.signature(reference).bind(**case)
-            data.apply_defaults()
-            cases.append({key: _literal(value) for key, value in data.arguments.items()})
+            cases.append({key: _literal(case[key]) for key in arguments})
             model = reference(**case)
             best = float(model.solve(solver=cp.HIGHS, mip_rel_gap=0))
         except Exception as error:  # the author's code can fail in any way

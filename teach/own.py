@@ -1,11 +1,11 @@
 """An instructor's own problem: its skeleton, and its copy for practice."""
 
 import ast
+import builtins
 import hashlib
 import json
 import keyword
 import re
-import sys
 import tempfile
 from importlib.util import find_spec
 from pathlib import Path
@@ -17,6 +17,9 @@ from badto_lite.exercises import load_problem
 from . import ROOT, Refusal, say
 
 _PRIVATE = {"HIDDEN", "MARKS", "WRITTEN"}
+# The names in the notebooks that are made from a problem, and in their tests.
+_TAKEN = {"cp", "np", "bl", "otter", "grader", "marking", "env", "problem", "model", "variable"}
+_TAKEN |= {"name", "shape", "found", "data", "best", "k"}
 _DIVIDE = "# ---- For a marked assignment only."
 _COPY = "# A copy for practice, which holds the solution. Each `start.py practice` replaces it.\n"
 
@@ -24,7 +27,7 @@ _COPY = "# A copy for practice, which holds the solution. Each `start.py practic
 def new(path: Path) -> None:
     """Write a small problem that works as it stands, for its author to rewrite."""
     path = path if path.suffix == ".py" else path.with_name(f"{path.name}.py")
-    check_name(path.stem)
+    _check_name(path.stem, beside_notebook=True)
     if path.resolve().is_relative_to(ROOT):
         raise Refusal(f"{path} is inside the course; use a folder beside it: ../mine/{path.name}.")
     if path.exists():
@@ -36,19 +39,18 @@ def new(path: Path) -> None:
     say(f"  python start.py assign {path}")
 
 
-def check_name(name: str) -> None:
-    """Refuse a name that could not be the student's function's, or would hide a module."""
+def _check_name(name: str, beside_notebook: bool) -> None:
+    """Refuse a name that the student's function cannot have, or that would hide a module."""
     if not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII) or keyword.iskeyword(name):
         raise Refusal(f"{name!r} also names the student's function; use letters, digits and _.")
-    in_notebook = ("cp", "np", "bl", "grader", "problem", "model", "marking", "env", "otter")
-    if name in in_notebook or name in sys.stdlib_module_names or find_spec(name):
+    if name in _TAKEN or hasattr(builtins, name) or (beside_notebook and find_spec(name)):
         raise Refusal(f"Python or the notebook already uses the name {name!r}; choose another.")
 
 
 def load(path: Path) -> Any:
     if path.suffix != ".py":
         raise Refusal(f"{path} is no problem file; name one that ends in .py.")
-    check_name(path.stem)
+    _check_name(path.stem, beside_notebook=False)
     try:
         return load_problem(path)
     except bl.InputError as error:
@@ -77,6 +79,7 @@ def audit(problem: Any) -> None:
 
 def practice(path: Path) -> None:
     """Write practice/NAME.ipynb beside `path`, with a copy of it that has no hidden cases."""
+    _check_name(path.stem, beside_notebook=True)
     whole, folder = load(path), path.parent / "practice"
     source, copy = _COPY + _public_part(path), folder / path.name
     with tempfile.TemporaryDirectory() as scratch:

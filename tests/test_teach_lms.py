@@ -400,6 +400,17 @@ def test_a_slightly_invalid_notebook_is_mended_and_marked(graded, ran, flaw):
     assert json.loads(ran[0])["cells"][0]["source"] == notebook("a").cells[0].source
 
 
+def test_an_assignment_with_no_written_question_needs_no_written_marks(graded, tmp_path):
+    (tmp_path / "students").mkdir()
+    nbformat.write(new_notebook(), tmp_path / "students" / f"{A1}.ipynb")
+    table = graded({"s_101_9_a1.ipynb": notebook("s", answer="")})
+    (tmp_path / "canvas.csv").write_bytes(canvas_export({101: ""}, "40.00"))
+    assert gradebook(table, tmp_path / "canvas.csv", tmp_path / "out.csv") == {}
+    assert read_rows(tmp_path / "out.csv")[2]["Assignment 1 (71)"] == "30"
+    page = zipfile.ZipFile(tmp_path / "out-feedback.zip").read("s_101_9_feedback.html")
+    assert b"30 of 40" in page and b"Written" not in page and "written" not in table.read_text()
+
+
 def test_an_answer_that_was_not_found_counts_as_0_aloud(graded, tmp_path):
     table = graded({"s_101_9_a1.ipynb": notebook("s", answer="")})
     (tmp_path / "canvas.csv").write_bytes(canvas_export({101: ""}))

@@ -176,7 +176,7 @@ def test_practice_follows_the_file_but_keeps_an_edited_notebook(tmp_path, capsys
     assert "'mine'" in notebook.read_text("utf-8") and "Kept" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("name", ["my problem", "2nd", "lambda", "queue", "numpy", "grader"])
+@pytest.mark.parametrize("name", ["my problem", "2nd", "lambda", "queue", "numpy", "grader", "sum"])
 def test_a_name_that_cannot_work_is_refused(tmp_path, name):
     with pytest.raises(Refusal, match="choose another|use letters"):
         own.new(tmp_path / f"{name}.py")
@@ -192,7 +192,8 @@ def test_a_name_that_cannot_work_is_refused(tmp_path, name):
         ("MARKS = {'too lose': 3}", "MARKS in"),
         ("MARKS = {'model': -1}", "MARKS in"),
         ("WRITTEN = 'Why?'", "WRITTEN in"),
-        ("HIDDEN[1].pop('wage')", r"fails on HIDDEN\[1\]"),
+        ("HIDDEN[1].pop('wage')", r"HIDDEN\[1\] of wardens must give"),
+        ("HIDDEN[1]['wage'] = [1]", r"fails on HIDDEN\[1\]"),
         ("CASES[1]['wage'] = [-1, 1, 1]", r"unbounded on CASES\[1\]"),
         ("1 +", "SyntaxError"),
     ],
