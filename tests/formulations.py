@@ -240,7 +240,7 @@ def kiln_as_facility_location(orders, fuel, size, fee):
     n = len(fuel)
     fire, make, share = binary(n, "fire"), cp.Variable(n, name="make"), amount((n, n))
     wait = np.arange(n) - np.arange(n)[:, None]
-    rows = [share.sum(axis=0) == 1, share <= cp.multiply(wait >= 0, fire[:, None])]
+    rows = [share.sum(axis=0) >= (orders > 0), share <= cp.multiply(wait >= 0, fire[:, None])]
     rows += [make == share @ orders, make <= size]
     return least(fuel @ fire + fee * dot(wait * orders, share), rows)
 

@@ -3,6 +3,7 @@
 import copy
 import inspect
 import math
+import re
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -304,6 +305,8 @@ class ModelExercise(Exercise):
             )
         elif unused:
             message += f"\nYour model stays the same when {either} changes. Should it?"
+        if re.search(r"\bvar\d", message):
+            message += "\nGive your other variables a name= too, and it will be used here."
         given = telling.data(case)
         return replace(
             verdict,

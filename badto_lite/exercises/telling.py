@@ -78,11 +78,16 @@ class Teller:
         mine, yours = (model.value(plan, Clock(SECONDS)) for model in (self.ours, self.theirs))
         sign = self.ours.linear.sign
         aim = "minimise" if sign > 0 else "maximise"
+        if mine.cost and np.isclose(mine.cost, -yours.cost, atol=0):
+            return (
+                "Your objective points the wrong way. By the story, one plan comes to "
+                f"{self._sum(self.ours, mine)}, and the story asks you to {aim} that."
+            )
         said = (
             f"Your objective is wrong. For one plan it gives {self._sum(self.theirs, yours)}, "
             f"but by the story that plan comes to {self._sum(self.ours, mine)}."
         )
-        if self.theirs.linear.sign != sign or np.isclose(mine.cost, -yours.cost):
+        if self.theirs.linear.sign != sign:
             return f"{said} The story asks you to {aim} that."
         if len(self.theirs.columns) < len(self.theirs.linear.columns):
             return f"{said} If a variable of your own carries a cost, check what ties it down."
@@ -165,7 +170,7 @@ def _filled(text: str, index: tuple[int, ...], value: float = 0) -> str:
 
 
 def _number(value: float) -> str:
-    return f"{round(value, 5) + 0.0:.7g}"
+    return f"{value:.6g}" if abs(value) > 1e-9 else "0"
 
 
 def _listed(
