@@ -21,6 +21,7 @@ from .scheduling import schedule
 from .settings import Settings
 from .simulation import Run, simulate
 from .studies import Comparison, Method, compare, grid, paired, study
+from .studies.sizing import Sizing, fewest_robots
 from .swarm.robots import Swarm
 from .world import World
 
@@ -34,6 +35,7 @@ __all__ = [
     "Plan",
     "Run",
     "Settings",
+    "Sizing",
     "Swarm",
     "Tree",
     "World",
@@ -42,6 +44,7 @@ __all__ = [
     "example",
     "explain",
     "explain_step",
+    "fewest_robots",
     "formulation",
     "grid",
     "load",

@@ -37,6 +37,7 @@ ARGUMENTS = {
     "depot_picker": "bl.example('campus'), {'Lab': 500, 'Farm': 300, 'Dorm': 400}",
     "constraint_explorer": "[3, 4], [[2, 3], [2, 1]], [24, 12], ['a', 'b'], ['hours', 'parts']",
     "scenario_explorer": "[39, 32, 29], {'AB': [1, 1, 0], 'AC': [1, 0, 1]}, [24, 20, 0]",
+    "move_explorer": "bl.simulate(bl.example('campus'), steps=12, swarm=bl.Swarm(24, 40))",
     "conflict_explorer": "[(x := cp.Variable(2, name='x')) >= 2, sum(x) <= 3], [5, 5]",
 }
 

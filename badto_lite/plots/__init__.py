@@ -5,6 +5,7 @@ coordinates, so you can draw over them. Names and titles are always plain text, 
 """
 
 from .charts import batteries, bound, frontier, minimum, spread, timeline
+from .fleet import sizing
 from .lessons.andor import diagram
 from .lessons.construction import melzak
 from .lessons.relaxation import fractions, region
@@ -29,6 +30,7 @@ __all__ = [
     "plan",
     "region",
     "route",
+    "sizing",
     "spread",
     "steps",
     "timeline",

@@ -12,6 +12,7 @@ from .editor import tree_editor
 from .hedging import scenario_explorer
 from .ledger import overlap_ledger
 from .loop import player, policy_explorer, run_explorer
+from .moves import move_explorer
 from .multiplier import multiplier_explorer
 from .nodes import search_explorer
 from .picking import budget_explorer, cut_player, fst_picker
@@ -29,6 +30,7 @@ __all__ = [
     "cut_player",
     "depot_picker",
     "fst_picker",
+    "move_explorer",
     "multiplier_explorer",
     "overlap_ledger",
     "player",
