@@ -451,3 +451,15 @@ def test_a_study_gives_one_notice_for_all_the_runs_that_are_out_of_reach():
     assert [notice.filename for notice in notices] == [__file__]
     assert "layout 0, with the method 'budget=0.4'" in str(notices[0].message)
     assert "3 of the study's 6 runs" in str(notices[0].message)
+
+
+@pytest.mark.filterwarnings("ignore:The plan is valid but not proven")
+@pytest.mark.parametrize("M", [1e3, 1e8])
+def test_a_big_m_of_ones_own_lets_no_plan_break_its_rule(M):
+    def three_jobs(model):  # any link brings three orders; one shift can make them all
+        work, shift = cp.Variable(3, nonneg=True), cp.Variable(3, boolean=True)
+        due = cp.cumsum(work) >= np.cumsum([40, 60, 80]) * cp.sum(model.x)
+        return 3 * cp.sum(shift) + cp.sum(cp.cumsum(work)) / 1000, [due, work <= M * shift]
+
+    plan = bl.solve(SEESAW, ONE_SIDE, terms=three_jobs)
+    assert plan.objective == pytest.approx(0.5 - 8 + 3 + 0.54)

@@ -222,3 +222,16 @@ def test_a_slip_in_a_call_is_named(call, message):
 
 def test_errors_know_every_setting():
     assert tuple(field.name for field in fields(bl.Settings)) == errors.SETTING_NAMES
+
+
+@pytest.mark.full
+def test_a_comparison_used_as_a_number_gets_a_hint_under_its_cell():
+    import nbformat
+    from nbclient import NotebookClient
+
+    setup = "import cvxpy as cp, badto_lite.exercises; x = cp.Variable(3)"
+    cells = map(nbformat.v4.new_code_cell, [setup, "cp.sum(x > 0)", "(x >= 1) * 3", "1 / 0"])
+    notebook = nbformat.v4.new_notebook(cells=list(cells))
+    NotebookClient(notebook, allow_errors=True).execute()
+    hinted = ["indicator variable" in str(cell.outputs) for cell in notebook.cells]
+    assert hinted == [False, True, True, False]

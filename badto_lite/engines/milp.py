@@ -10,11 +10,11 @@ import numpy as np
 from .. import formulation as F
 from ..errors import InputError
 from ..modelling.solvers import checked_solver, run_solver
-from ..step import Step, is_valid, objective, prices
+from ..step import Step, is_valid, objective, prices, vector
 from .cuts import Cuts, violated_cuts
 from .greedy import best_salvage
 from .interface import Answer
-from .own import Own
+from .own import Own, hold
 from .reasons import no_plan
 
 # Solvers' tolerances are absolute, near 1e-6. Objectives this close cannot be told apart.
@@ -108,7 +108,9 @@ class MilpEngine:
             if model.x.value is None:
                 break
             chosen = np.flatnonzero(model.x.value > 0.5).tolist()
-            if is_valid(step, chosen) and (outcome.finished or _hold(program.rows)):
+            valid = is_valid(step, chosen) and (outcome.finished or hold(program.rows))
+            # A big M of the user's can let a plan through that breaks their rows once rounded.
+            if valid and (not step.own or hold(step.own.rows) or not step.own.broken(chosen)):
                 if outcome.finished:
                     # The solver's own value may rest on a z of 1e-7 where 0 is meant: use ours.
                     value = objective(step, chosen)
@@ -120,8 +122,8 @@ class MilpEngine:
             if not outcome.finished:
                 break
             if not self.cuts.forbid(F.cycles(step.pool[i] for i in chosen)):
-                # Over budget by less than the solver's tolerance: rule out this choice.
-                extra = [*extra, cp.sum(model.x[chosen]) <= len(chosen) - 1]
+                # Only the solver's tolerances let this choice pass, so rule it out.
+                extra = [*extra, (2 * vector(step, chosen) - 1) @ model.x <= len(chosen) - 1]
         if step.own:
             raise InputError(
                 f"No plan that meets your constraints was found in time_limit={time_limit:g} "
@@ -168,8 +170,3 @@ class MilpEngine:
 def _kind(step: Step, factor: float) -> tuple[object, ...]:
     """All that a Program holds as plain numbers, and not as parameters."""
     return factor, step.budget, step.settings.gamma, step.settings.overlap, step.x_prev is None
-
-
-def _hold(rows: F.Constraints) -> bool:
-    """Whether the variables' values satisfy the rows: at a time limit they may be mere zeros."""
-    return all(np.all(row.violation() <= 1e-5) for row in rows)

@@ -22,7 +22,7 @@ from ..modelling.constraints import (
     unconnected,
 )
 from ..modelling.explaining import explain
-from ..modelling.solvers import PATIENCE, run_solver
+from ..modelling.solvers import PATIENCE, optimum, run_solver
 from ..step import Step, degrees, vector
 
 OwnFunction = Callable[[Model], Any]
@@ -95,7 +95,17 @@ class Own:
         value = run_solver(problem, "HIGHS", 0, math.inf).bound
         if problem.status == cp.UNBOUNDED:
             raise self.unbounded()
-        return value
+        if value == math.inf or hold(rows):
+            return value
+        try:
+            return optimum(problem)  # slower, but proof against a big M that leaks
+        except InputError:
+            return math.inf
+
+
+def hold(rows: Constraints) -> bool:
+    """Whether the variables' values satisfy the rows: at a time limit they may be mere zeros."""
+    return all(np.all(row.violation() <= 1e-5) for row in rows)
 
 
 class Extension:

@@ -9,7 +9,10 @@ load_problem("depots").check(my_model)
 progress()                  # what you have passed, in every lesson
 """
 
+from IPython.core.getipython import get_ipython
+
 from ..runtime.folders import COURSE
+from .feedback import hint_after_cell
 from .models import ModelExercise
 from .problem import bank, bank_notebooks, load_problem
 from .record import progress
@@ -18,3 +21,6 @@ __all__ = ["ModelExercise", "bank", "bank_notebooks", "load_problem", "progress"
 
 # The exercises themselves are content, and lie beside the notebooks.
 __path__.append(str(COURSE / "exercises"))
+
+if shell := get_ipython():
+    shell.events.register("post_run_cell", hint_after_cell)

@@ -3,6 +3,12 @@
 import base64
 from dataclasses import dataclass
 from html import escape
+from typing import Any
+
+from IPython.display import display
+
+from ..errors import InputError
+from ..modelling.constraints import remedy_for
 
 LOOKS = {
     "right": ("Right.", "#009E73"),
@@ -45,3 +51,13 @@ class Feedback:
             url = "data:image/png;base64," + base64.b64encode(self.picture).decode()
             image = f'<br><img width="440" alt="The case in question" src="{url}">'
         return box(*LOOKS[self.status], escape(self.message) + image)
+
+
+def hint_after_cell(result: Any) -> None:
+    """Under a cell that used a comparison as a number, say what to write instead.
+
+    CVXPY raises at `cp.sum(x > 0)` before any function of ours is called.
+    """
+    error = getattr(result, "error_in_exec", None)
+    if error and not isinstance(error, InputError) and (remedy := remedy_for(error)):
+        display(Feedback("hint", remedy))
