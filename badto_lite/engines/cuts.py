@@ -71,14 +71,16 @@ def violated_cuts(step: Step, x: Floats, v: Floats) -> list[Cut]:
     ends = tails.astype(np.int32), heads.astype(np.int32)  # before SciPy 1.15, so are its indices
     earns = np.maximum(step.A @ x - v, 0) * scale
     capacity = np.concatenate([earns, np.zeros(n), np.full(len(j), unlimited), x.clip(0) * scale])
-    cuts = []
+    # The graph is built once. Its entries first number the arcs, to show where each is stored.
+    graph = sparse.csr_array((np.arange(1, len(capacity) + 1), ends), (end + 1, end + 1))
+    arcs, cuts = graph.data - 1, []
     for t in np.argsort(-v, kind="stable").tolist():
         if v[t] < 1e-3:
             break
         capacity[t] = unlimited  # t must be in S
-        graph = sparse.csr_array((capacity.astype(np.int32), ends), (end + 1, end + 1))
-        spare = graph - maximum_flow(graph, start, end).flow
-        near = breadth_first_order(spare > 0, start, return_predecessors=False)
+        graph.data = capacity[arcs].astype(np.int32)
+        spare = graph - maximum_flow(graph, start, end).flow  # which stores no zeros
+        near = breadth_first_order(spare, start, return_predecessors=False)
         group = tuple(sorted(near[near < n].tolist()))
         if links_within(step, group) @ x > v[list(group)].sum() - v[t] + 1e-3:
             cuts.append((group, t))
