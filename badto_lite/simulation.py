@@ -80,7 +80,8 @@ class Run:
             }
         )
         if self.swarm is not None:
-            table["robots"], table["travel"] = used, [plan.travel for plan in plans]
+            table["robots"] = [plan.robots for plan in plans]
+            table["travel"] = [plan.travel for plan in plans]
         if any(plan.searched and not plan.optimal for plan in plans):
             table["gap"] = [plan.gap for plan in plans]
         return table
@@ -94,7 +95,10 @@ class Run:
         """Where each robot stands at each step, as an array of shape (steps, robots, 2)."""
         if self.swarm is None:
             raise InputError("This run has no robots; give simulate a swarm=bl.Swarm(40, span=12).")
-        return np.array([np.reshape(plan.positions or (), (-1, 2)) for plan in self.plans])
+        # A run may be resumed with more robots, which until then stand at the source.
+        most = max((len(plan.positions or ()) for plan in self.plans), default=0)
+        everyone = replace(self.swarm, robots=most)
+        return np.array([everyone.standing(self.network, plan.positions) for plan in self.plans])
 
     def summary(self) -> dict[str, float]:
         """The run in a few numbers.

@@ -463,3 +463,9 @@ def test_a_big_m_of_ones_own_lets_no_plan_break_its_rule(M):
 
     plan = bl.solve(SEESAW, ONE_SIDE, terms=three_jobs)
     assert plan.objective == pytest.approx(0.5 - 8 + 3 + 0.54)
+
+
+def test_a_run_can_be_resumed_with_more_robots():
+    run = bl.simulate(SEESAW, steps=2, swarm=bl.Swarm(2, 0.5)).resume(1, swarm=bl.Swarm(4, 0.5))
+    assert run.table().robots.tolist() == [2, 2, 4] and run.positions().shape == (3, 4, 2)
+    assert not run.positions()[:2, 2:].any()
