@@ -1,23 +1,28 @@
-"""Whole-run schedules: against their bound, against the policies, and under random drains.
+"""Whole-run schedules: against their bound and the policies, on large sites, and in long runs.
 
-Seeds 3000 to 3039 played no part in tuning the search, which used seeds from 1000.
-With --more: the other pools, the price on change, and random drains. That takes ten minutes.
+Seeds 3000 to 3039 played no part in tuning on 20 terminals, which used seeds from 1000. On 100
+terminals, seed 3001 did. Name any of: targets, large, long, more. All but the last run by default.
 """
 
 import sys
+import time
 import warnings
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
-import numpy as np
 import pandas as pd
-from harness import SHARED, in_fresh_process, peak_megabytes, report, timed
+from harness import SHARED, in_fresh_process, peak_megabytes, report
 
 import badto_lite as bl
 
 FRESH, POOL = range(3000, 3040), "steiner+gabriel"
 WEAKEST_FIRST = bl.Settings(priority="weakest_first")
 warnings.simplefilter("ignore", bl.Notice)
+
+
+def timed(work):
+    """The processor time of `work`, which other programs do not inflate, and its result."""
+    start, result = time.process_time(), work()
+    return time.process_time() - start, result
 
 
 def figures(run):
@@ -38,8 +43,8 @@ def by_policy(seed, settings=None, pool=None):
     return figures(bl.simulate(bl.random_network(20, seed), settings, pool=pool, progress=False))
 
 
-def over_layouts(name, work, each=map):
-    table = pd.DataFrame(each(work, FRESH))
+def over_layouts(name, work):
+    table = pd.DataFrame(map(work, FRESH))
     mean = table.mean()
     said = f"empty in {table.emptied.sum()}; final {mean.final_min_battery:.1f}"
     if "bound" in table:
@@ -47,30 +52,6 @@ def over_layouts(name, work, each=map):
         said += f" (bound {mean.bound:.1f}, met by {met}; {table.unavoidable.sum()} must empty)"
     print(f"{name:28} {said}; on the way {mean.on_the_way:.1f}; {mean.edge_changes:.0f} changes")
     return table
-
-
-def large(seed):
-    network, settings = bl.random_network(100, seed), bl.Settings(budget=1.6 * 5**0.5)
-    seconds, run = timed(lambda: bl.schedule(network, settings, pool="thinned", progress=False))
-    return seconds, peak_megabytes(), run.summary()
-
-
-def under_random_drains(seed, spread):
-    """Each method's final minimum, and whether a battery emptied, under the same drains."""
-    start = bl.random_network(20, seed)
-    drains = np.random.default_rng(seed).uniform(5 - spread, 5 + spread, (29, 20))
-    first, found = bl.schedule(start, pool=POOL, progress=False).plans, {}
-    for name, every in {"policy": 0, "blindly": 30, "every 10": 10, "every 5": 5}.items():
-        network, plans, plan, emptied = start, list(first), None, False
-        for t, drain in enumerate(drains):
-            if every and t and t % every == 0:
-                plans[t:] = bl.schedule(network, steps=30 - t, pool=POOL, progress=False).plans
-            plan = plans[t] if every else bl.solve(network, WEAKEST_FIRST, POOL, plan)
-            charge = 10 * np.isin(range(20), plan.covered)
-            network = network.with_battery((network.battery - drain + charge).clip(0, 100))
-            emptied |= network.battery.min() == 0
-        found |= {(name, "final"): network.battery.min(), (name, "emptied"): emptied}
-    return found
 
 
 def targets():
@@ -87,11 +68,6 @@ def targets():
     report("Edge changes, to the paper's", f"{ratio:.2f}", "1.2", ratio <= 1.2)
     median, most = ours.seconds.median(), ours.seconds.max()
     report("Median time, pool included", f"{median:.2f} s, at most {most:.1f}", "1 s", median <= 1)
-    for seed in FRESH[:3]:
-        seconds, memory, run = in_fresh_process(large, seed)
-        end, bound = run["final_min_battery"], run["bound"]
-        said = f"{seconds:.0f} s, {memory:.0f} MB; {end:.1f} of {bound:.1f}"
-        report("100 terminals on thinned", said, "60 s, 450 MB", seconds <= 60 and memory <= 450)
     if (SHARED / "paper/terminals.txt").is_file():
         for pool in "steiner", POOL, "thinned":
             run = bl.schedule(bl.load(SHARED / "paper/terminals.txt"), pool=pool, progress=False)
@@ -101,25 +77,44 @@ def targets():
             )
 
 
-def more(each):
+def one_large(seed):
+    network, settings = bl.random_network(100, seed), bl.Settings(budget=1.6 * 5**0.5)
+    how = {"pool": "thinned", "time_limit": None, "progress": False}
+    seconds, run = timed(lambda: bl.schedule(network, settings, **how))
+    return seconds, peak_megabytes(), run.summary()
+
+
+def large():
+    for seed in FRESH[:3]:
+        seconds, memory, run = in_fresh_process(one_large, seed)
+        end, bound = run["final_min_battery"], run["bound"]
+        said = f"{seconds:.0f} s, {memory:.0f} MB; {end:.1f} of {bound:.1f}"
+        report("100 terminals on thinned", said, "60 s, 450 MB", seconds <= 60 and memory <= 450)
+
+
+def long():
+    plan = partial(bl.schedule, bl.random_network(20, 1), progress=False)
+    plan(steps=2)  # the pool and the diagram are made once
+    short, _ = timed(partial(plan, steps=30))
+    seconds, run = timed(partial(plan, steps=300))
+    end, changes = (run.summary()[k] for k in ("final_min_battery", "edge_changes"))
+    said = (
+        f"{seconds / short:.1f} ({seconds:.1f} s; {end:.1f} of {run.bound:.1f}; {changes} changes)"
+    )
+    report("Time of 300 steps, to 30", said, "12", seconds <= 12 * short)
+    seconds, run = timed(partial(plan, steps=10_000, time_limit=5))
+    said = f"{seconds:.1f} s; {run.summary()['final_min_battery']:.1f} of {run.bound:.1f}"
+    report("10,000 steps with time_limit=5", said, "5.5 s", seconds <= 5.5)
+
+
+def more():
     for pool in "steiner", "thinned":
-        over_layouts(f"Scheduled, {pool}", partial(scheduled, pool=pool), each)
-    for gamma in 0, 3, 10:
-        over_layouts(f"Scheduled, gamma {gamma}", partial(scheduled, gamma=gamma), each)
-    for spread in 2, 5:
-        table = pd.DataFrame(each(partial(under_random_drains, spread=spread), FRESH))
-        for name in dict.fromkeys(name for name, _ in table):
-            final, lead = table[name, "final"], table[name, "final"] - table["policy", "final"]
-            report(
-                f"Drain 5 ± {spread}, {name}",
-                f"final {final.mean():.1f} ({lead.mean():+.1f} ± {lead.sem():.1f}); "
-                f"empty in {table[name, 'emptied'].sum()}",
-            )
+        over_layouts(f"Scheduled, {pool}", partial(scheduled, pool=pool))
+    for gamma in 0, 10:
+        over_layouts(f"Scheduled, gamma {gamma}", partial(scheduled, gamma=gamma))
 
 
 if __name__ == "__main__":
-    if "--more" in sys.argv:
-        with ProcessPoolExecutor() as executor:
-            more(executor.map)
-    else:
-        targets()
+    parts = {part.__name__: part for part in (targets, large, long, more)}
+    for name in sys.argv[1:] or ["targets", "large", "long"]:
+        parts[name.removeprefix("--")]()

@@ -10,6 +10,7 @@ import pytest
 import badto_lite as bl
 from badto_lite import plots, widgets
 from badto_lite.scheduling.columns import Columns
+from badto_lite.scheduling.horizon import Horizon
 
 SEESAW = bl.Network([(0, 0), (-1, 0), (1, 0)], [100, 20, 40])
 ONE_SIDE = bl.Settings(budget=0.6)
@@ -157,6 +158,12 @@ def test_the_bound_is_true_whenever_time_runs_out(calls, monkeypatch):
     monkeypatch.setattr(Columns, "seconds_left", lambda self: 1e-4 * next(clock))
     run, said = scheduled(network, steps=12)
     assert run.bound >= reached and "time limit" in said
+
+
+def test_with_no_time_to_search_the_known_trees_serve_the_weakest(monkeypatch):
+    monkeypatch.setattr(Horizon, "search", lambda *_: None)
+    run, _ = scheduled(SEESAW.with_battery([100, 40, 6]), ONE_SIDE, 50)
+    assert not run.summary()["emptied"] and run.summary()["final_min_battery"] == run.bound == 21
 
 
 def test_gamma_trades_charge_for_calm_and_a_run_can_be_repeated():

@@ -21,7 +21,7 @@ from ..world import World
 from .adapting import lookahead
 from .bound import EMPTY, Goal
 from .columns import Columns
-from .horizon import KEPT, WINDOW, Horizon
+from .horizon import WINDOW, Horizon
 from .outlook import Outlook
 
 __all__ = ["heaviest_tree", "hindsight", "lookahead", "schedule"]
@@ -104,11 +104,14 @@ def schedule(
         def as_scheduled(now: Step) -> list[FST]:
             nonlocal late
             if now.t >= horizon.due and now.steps_left > 1:
-                # Each window has its share of the time. The last decides the end, so it has more.
-                share = 0.95 if now.steps_left <= WINDOW + 1 else 0.75 * (now.t + KEPT) / steps
-                columns.deadline = searching + share * (start + seconds - searching)
-                horizon.search(now, outlook.part(now.t, steps))
-                late |= columns.seconds_left() <= 0
+                # A window is searched unless the run is behind time. The last decides the end, so
+                # it has all that is left.
+                is_last, spare = now.steps_left <= WINDOW + 1, start + seconds - searching
+                turn = 0.9 if is_last else 0.1 + 0.7 * now.t / steps
+                if in_time := time.perf_counter() < searching + turn * spare:
+                    columns.deadline = searching + (0.97 if is_last else turn + 0.1) * spare
+                    horizon.search(now, outlook.part(now.t, steps))
+                late |= not in_time or columns.seconds_left() <= 0
             return horizon.tree(now)
 
         how: dict[str, Any] = {"world": world, "swarm": swarm, "progress": False}

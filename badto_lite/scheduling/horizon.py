@@ -38,14 +38,13 @@ class Horizon:
 
     def tree(self, step: Step) -> list[FST]:
         """The FSTs to build at `step`."""
-        columns = self.columns
-        if step.steps_left > 1:
-            column = self.sequence[step.t - self.first]
-        else:  # its charge comes after the run's end, so the tree in place stays, if it can
-            column = columns.in_place(step)
+        columns, battery = self.columns, step.network.battery
+        weights, column = np.exp((battery.min() - battery) / 8), columns.in_place(step)
+        if step.steps_left == 1:  # its charge comes after the end, so the tree in place may stay
             if column < 0 or not columns.fit(step.budget)[column]:
-                battery = step.network.battery
-                column, _ = columns.heaviest(
-                    np.exp((battery.min() - battery) / 4), budget=step.budget
-                )
+                column, _ = columns.heaviest(weights, budget=step.budget)
+        elif step.t < self.due:
+            column = self.sequence[step.t - self.first]
+        else:  # there was no time to search, so serve the weakest with a known tree
+            column = int(np.argmax(weights @ columns.covers * columns.fit(step.budget)))
         return [step.pool[i] for i in columns.trees[column]]

@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ..errors import InputError, expect
+from ..errors import InputError
 from ..network import Floats
 from ..simulation import Run
 from ..step import Step
@@ -33,7 +33,8 @@ class Outlook(NamedTuple):
     @classmethod
     def of(cls, world: World, step: Step, steps: int) -> Self:
         """What a seeded `world` has in store for a run of `steps` that starts at `step`."""
-        expect("world", world, World, "write, say, bl.World(noise=5, seed=1)")
+        if world == World():
+            return cls.steady(step, steps)
         if type(world).update is not World.update:
             raise InputError(f"This world has an update of its own, {_ONLY_TABLES}")
         world.check(step, steps)

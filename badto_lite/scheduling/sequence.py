@@ -24,8 +24,8 @@ PER_EMPTY = 50.0  # per step that a battery spends empty
 # Under noise, whose standard deviation is sigma in one step:
 WARY = 0.3  # takes the place of ON_THE_WAY
 REACTION = 4  # steps of bad luck that can add up before a later plan makes them good
-BLUR = 1.0  # the soft minimum's reach, in sigmas
-RESTLESS = 1.0  # times PER_CHANGE, as luck adds changes to those that are planned
+BLUR = (0.6, 1 / 15)  # the soft minimum's reach in sigmas, and more for each step that is left
+RESTLESS = 1.35  # times PER_CHANGE, as luck adds changes to those that are planned
 
 SOFTNESS = (4.0, 1.5, 0.6)  # a soft minimum also feels batteries within about this many points
 LONGEST = 6  # the most steps in a row that one move rewrites
@@ -62,7 +62,8 @@ class Sequencer:
         It stops at the first local optimum, unless it is to `persist`.
         """
         if self.sigma:  # differences that noise will wash out are not worth a change
-            return self.climb(start, max(BLUR * self.sigma, SOFTNESS[-1]))
+            blur = (BLUR[0] + BLUR[1] * self.updates) * self.sigma
+            return self.climb(start, max(blur, SOFTNESS[-1]))
         best = sequence = self.polished(start, SOFTNESS)
         if not persist:
             return best

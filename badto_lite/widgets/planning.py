@@ -40,27 +40,9 @@ def column_explorer(
 ) -> Panel:
     """Step through column generation, as it decides whether every battery could end at a level.
 
-    Parameters
-    ----------
-    network : Network
-        Of up to 30 terminals.
-    levels : iterable of float
-        The levels to choose among.
-    settings, steps, pool
-        As for `schedule`.
+    The `network` has up to 30 terminals, and the last three arguments are as for `schedule`. The
+    controls are "step", which is the round, and "level", which is one of the `levels`.
 
-    Returns
-    -------
-    Panel
-        With the controls "step", which is the round, and "level".
-
-    Raises
-    ------
-    InputError
-        If an argument is of the wrong kind, nothing charges, or a terminal is out of reach.
-
-    Examples
-    --------
     >>> import badto_lite as bl
     >>> from badto_lite import widgets
     >>> network = bl.Network([(0, 0), (-1, 0), (1, 0)], battery=[100, 20, 40])
@@ -91,9 +73,9 @@ def column_explorer(
         now, covered = seen[-1], columns.covers[:, seen[-1].column]
         figures = {
             "steps that the LP takes": f"{now.steps:.2f}",
-            "steps proven necessary": f"{now.proven:.2f}",
+            "lower bound on the steps": f"{now.proven:.2f}",
             "steps that the run has": updates,
-            "weight of the heaviest tree": f"{now.weight:.2f}",
+            "weight that pricing finds": f"{now.weight:.2f}",
         }
         fsts = [columns.step.pool[i] for i in columns.trees[now.column]]
         scene = selection(network, fsts, battery=False)
@@ -135,7 +117,7 @@ def _chart(seen: list[Round], longest: int, updates: int) -> str:
     chart.line([1, longest], [updates] * 2, Stroke("the run", VERMILION, 1.8, (3, 2.5)))
     for meaning, colour, values in [
         ("LP", BLUE, np.array([r.steps for r in seen])),
-        ("proven", GREEN, np.array([r.proven for r in seen])),
+        ("lower bound", GREEN, np.array([r.proven for r in seen])),
     ]:
         shown = (0.4 * top <= values) & (values <= top)  # the first rounds are far out
         chart.line(x[shown], values[shown], Stroke(meaning, colour, 2.4))
