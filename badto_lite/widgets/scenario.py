@@ -62,11 +62,12 @@ def fit(controls: dict[str, Any], network: Network) -> None:
     for name in ("max", "step", "readout_format", "value"):
         setattr(controls["budget"], name, getattr(fitted, name))
     diagonal = network.diagonal or 1
+    notch = 10.0 ** (math.floor(math.log10(diagonal)) - 3)
     unit = "m" if "+units=m" in (network.crs or "") else "own unit"
     for name, title, share in ("length", "Budget", fitted.value), ("span", "Span of one", 1 / 25):
         box, value = controls[name], float(f"{share * diagonal:.2g}")
-        box.min, box.max, box.step = 0, 1000 * diagonal, None
-        box.min = 0 if name == "length" else 10.0 ** math.floor(math.log10(diagonal) - 4)
+        box.min, box.max, box.step = 0, 1000 * diagonal, notch
+        box.min = notch if name == "span" else 0
         box.value, box.description = value, f"{title} ({unit})"
     fitted.close()
 
