@@ -28,6 +28,14 @@ def test_the_account_says_what_was_taken_and_what_was_left_out():
     assert pickle.loads(pickle.dumps(network)).reading == reading == network.with_battery(9).reading
 
 
+def test_the_manual_shows_a_real_account_and_a_real_error(tmp_path):
+    manual = (CASES.parents[1] / "docs/files.md").read_text(encoding="utf-8")
+    (path := tmp_path / "site.csv").write_text(manual.split('"""')[1], encoding="utf-8")
+    assert repr(bl.load(path).reading) in manual
+    message = refusal("name,x,y,battery\nA,0,0,9\nB,3,4,120").removeprefix("The file")
+    assert message in " ".join(manual.split())
+
+
 def test_the_account_of_a_map():
     reading = read(MAPS["kmz"])[0].reading
     assert reading.rows_left_out == {"placemark 3 ('Path')": "a line or a polygon"}
