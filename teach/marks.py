@@ -54,18 +54,18 @@ def judge(name: str, answer: Any, mark: str) -> None:
     verdicts = _verdicts(name, answer)
     for verdict in verdicts:
         assert verdict.passed or verdict.finding in LOSES, _told(name, verdict, verdict.finding)
+    if mark == "weak":
+        assert all(verdicts), "Only a model that is right in every case earns these points."
     found = [(v, finding) for v in verdicts for finding in (v.finding, *v.also)]
     # A case's first finding is the one that its message explains.
     for verdict, finding in sorted(found, key=lambda pair: pair[1] != pair[0].finding):
         assert LOSES.get(finding, finding) != mark, _told(name, verdict, finding)
 
     # Nothing is earned for a fault that the model had no chance to show.
-    if mark == "weak":
-        assert all(verdicts), "Only a model that is right in every case earns these points."
-    elif mark == "costed wrongly":
+    if mark == "costed wrongly":
         solved = [v for v in verdicts if v.finding not in ("infeasible", "unbounded")]
         assert solved, "Your model has no optimum in any case, so its objective cannot be judged."
-    else:
+    elif mark in OPPOSITE:
         others = {v.case for v, finding in found if LOSES.get(finding) == OPPOSITE[mark]}
         assert len(others) < len(verdicts), (
             f"Your model is {OPPOSITE[mark]} in every case, so no case shows that it is not {mark}."

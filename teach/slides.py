@@ -4,8 +4,10 @@ A deck is one HTML file that needs no network. Here a notebook becomes a row of 
 breaks them into slides, since only it knows how tall they are (templates/slides.html).
 """
 
+import ast
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from html import escape
 from importlib.resources import files
 from pathlib import Path
@@ -23,10 +25,7 @@ from . import ROOT, Refusal
 from .markup import render
 
 # What a student needs at the keyboard, and an audience does not.
-_PLUMBING = re.compile(
-    r"^(?:(?:from \S+ )?import .*|(?:# )?ex\.\w+\.(?:check|hint|solution|ask)\(.*|progress\(\))\n?",
-    re.MULTILINE,
-)
+_PLUMBING = re.compile(r"(?m)^(?:# )?(?:ex\.\w+\.(?:hint|solution|ask)|progress)\(\)$")
 _DRAWING = re.compile(r"\b(?:plots|widgets|plt|ax|axes)[.\[]")
 _MODELLING = re.compile(r"\bcp\.|^def ", re.MULTILINE)
 
@@ -73,7 +72,7 @@ def _blocks(cell: Any, path: Path) -> Iterator[str]:
         if "**Next:**" not in cell.source:
             yield _markdown(cell.source)
     elif cell.cell_type == "code" and cell.source.strip() != "progress()":
-        source, outputs = _PLUMBING.sub("", cell.source).strip(), cell.outputs
+        source, outputs = _shown(cell.source), cell.outputs
         if "exercise" in tags:  # only what is asked for, even if someone has answered it here
             source, outputs = "\n".join(re.findall(r"(?m)^def .*:$", source)), []
         drawn = any("image/png" in output.get("data", {}) for output in outputs)
@@ -84,6 +83,16 @@ def _blocks(cell: Any, path: Path) -> Iterator[str]:
         for output in outputs:
             if shown := _output(output, path, "prediction" in tags):
                 yield f'<div class="{kind}">{shown}</div>'
+
+
+def _shown(source: str) -> str:
+    """`source` without its imports, nor its asserts, which would tell a result too soon."""
+    lines = source.split("\n")
+    with suppress(SyntaxError):  # a magic, such as %time
+        for statement in reversed(ast.parse(source).body):
+            if isinstance(statement, ast.Import | ast.ImportFrom | ast.Assert):
+                del lines[statement.lineno - 1 : statement.end_lineno]
+    return _PLUMBING.sub("", "\n".join(lines)).strip()
 
 
 def _output(output: Any, path: Path, asks: bool) -> str:

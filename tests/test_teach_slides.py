@@ -34,7 +34,13 @@ def test_a_deck_has_its_lessons_pictures_and_questions_but_no_plumbing(decks, le
         line for cell in cells for line in re.findall(r"(?m)^##+ ([\w .:,]+)$", cell.source)
     ]
     assert all(f">{escape(heading)}</h" in blocks for heading in headings)
-    for plumbing in ("Over to you", "You have passed", '.ipynb"', "<details open"):
+    for plumbing in (
+        "Over to you",
+        "You have passed",
+        '.ipynb"',
+        "<details open",
+        ">import</span>",
+    ):
         assert plumbing not in blocks
 
 

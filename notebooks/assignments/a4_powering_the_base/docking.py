@@ -71,7 +71,8 @@ def reference(price, fee, docks, power, needs, back, leaves):
         (cp.sum(docked, axis=0) <= docks).set_label("there are docks enough in hour {i}"),
         (power @ docked <= peak).set_label("the peak is at least the power of hour {i}"),
     ]
-    return cp.Problem(cp.Minimize(power @ docked @ price + fee * peak), rules)
+    cost = (power @ docked @ price).set_label("energy") + (fee * peak).set_label("the peak")
+    return cp.Problem(cp.Minimize(cost), rules)
 
 
 def picture(ax, price, power, needs, back, leaves, **_):

@@ -75,7 +75,8 @@ def reference(demand, reserve, least, most, fuel, starting, shortest):
         (starts >= on - was_on).set_label("generator {i} needs a start to come on in hour {j}"),
         (lately <= on).set_label("generator {i} stays on in hour {j}, to finish its shortest run"),
     ]
-    return cp.Problem(cp.Minimize(cp.sum(fuel @ made) + cp.sum(starting @ starts)), rules)
+    cost = cp.sum(fuel @ made).set_label("fuel") + cp.sum(starting @ starts).set_label("starts")
+    return cp.Problem(cp.Minimize(cost), rules)
 
 
 def picture(ax, demand, reserve, **_):
