@@ -26,7 +26,7 @@ from .markup import render
 
 # What a student needs at the keyboard, and an audience does not.
 _PLUMBING = re.compile(r"(?m)^(?:# )?(?:ex\.\w+\.(?:hint|solution|ask)|progress)\(\)$")
-_DRAWING = re.compile(r"\b(?:plots|widgets|plt|ax|axes)[.\[]")
+_DRAWING = re.compile(r"\b(?:plots|widgets|plt|ax|axes)[.\[]|\.picture\(")
 _MODELLING = re.compile(r"\bcp\.|^def ", re.MULTILINE)
 
 
@@ -69,7 +69,7 @@ def _blocks(cell: Any, path: Path) -> Iterator[str]:
     """The HTML of one cell. Each element at its top level takes one key press to appear."""
     tags = cell.metadata.get("tags", [])
     if cell.cell_type == "markdown":
-        if "**Next:**" not in cell.source:
+        if "**Next:**" not in cell.source or cell.source.startswith("#"):
             yield _markdown(cell.source)
     elif cell.cell_type == "code" and cell.source.strip() != "progress()":
         source, outputs = _shown(cell.source), cell.outputs
