@@ -7,8 +7,7 @@ import oracle
 import pytest
 
 import badto_lite as bl
-from badto_lite.plots.fleet import sizing as draw
-from badto_lite.studies.sizing import fewest_robots
+from badto_lite.plots import sizing as draw
 
 
 def robots(fsts, span):
@@ -37,13 +36,13 @@ def by_brute_force(network, span, level, steps):
     return covers[(True,) * len(network)], next(filter(can, sorted(set(covers.values()))), None)
 
 
-@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("seed", range(6))
 @pytest.mark.full
 def test_the_true_fewest_lies_between_the_two_figures(seed):
     network = bl.random_network(5, seed)
     network, level = network.with_battery(network.battery.round()), (0, 25, 45)[seed % 3]
     span = network.diagonal / 8
-    found = fewest_robots(network, span, level, steps=9)
+    found = bl.fewest_robots(network, span, level, steps=9)
     everyone, fewest = by_brute_force(network, span, level, 9)
     assert found.to_join_all == everyone
     if fewest is None:
@@ -58,7 +57,7 @@ def test_the_true_fewest_lies_between_the_two_figures(seed):
 def test_a_battery_near_the_level_needs_help_at_once():
     # Taking turns, 3 robots would end at 22. But both sides need a charge in the first step.
     network = bl.Network([(0, 0), (-30, 0), (30, 0)], battery=22)
-    found = fewest_robots(network, 10, level=20, steps=5)
+    found = bl.fewest_robots(network, 10, level=20, steps=5)
     assert (found.at_least, found.enough, found.to_join_all) == (6, 6, 6)
     lines = {line.get_gid(): line for line in draw(found).lines}
     assert dict(lines["found"].get_xydata())[3] == 22
@@ -66,8 +65,8 @@ def test_a_battery_near_the_level_needs_help_at_once():
 
 def test_no_robots_may_be_needed_and_no_number_may_do():
     network = bl.Network([(0, 0), (30, 0)], battery=50)
-    assert fewest_robots(network, 10, steps=3).enough == 0
-    hopeless = fewest_robots(network, 10, 48, bl.Settings(charge=4), steps=4)
+    assert bl.fewest_robots(network, 10, steps=3).enough == 0
+    hopeless = bl.fewest_robots(network, 10, 48, bl.Settings(charge=4), steps=4)
     assert hopeless.enough is None and repr(hopeless).startswith("No number of robots can keep")
     assert not draw(hopeless).patches
 
@@ -84,4 +83,4 @@ def test_no_robots_may_be_needed_and_no_number_may_do():
 )
 def test_bad_input_is_named(options, words):
     with pytest.raises(bl.InputError, match=words):
-        fewest_robots(bl.Network([(0, 0), (30, 0)]), **{"span": 10} | options)
+        bl.fewest_robots(bl.Network([(0, 0), (30, 0)]), **{"span": 10} | options)

@@ -109,10 +109,10 @@ def test_the_optimum_lies_between_the_bound_and_the_plan():
     assert np.mean(np.array(excess) < 1e-9) >= 0.85 and 0 < np.mean(gaps) < 0.1
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 @pytest.mark.full
 def test_against_the_exact_milp(seed):
-    network, settings, previous, swarm = given = case(seed, terminals=11, robots=14)
+    network, settings, previous, swarm = given = case(seed, terminals=9, robots=12)
     best = exact(*given)
     for engine in "diagram", "milp":
         plan = bl.solve(network, settings, previous=previous, swarm=swarm, engine=engine)

@@ -45,8 +45,8 @@ def move_explorer(run: Run) -> Panel:
     The controls are "rule" and "step". Every rule starts a step from the run's own positions.
     """
     check_run(run)
-    if run.plans[0].swarm is None:
-        raise InputError("This run has no robots; simulate with swarm=bl.Swarm(robots, span).")
+    if not run.plans or not all(plan.swarm for plan in run.plans):
+        raise InputError("This run has a step with no robots; give simulate a swarm=bl.Swarm(...).")
     steps = range(1, len(run.plans) + 1)
     scenes = [step_scene(run, step) for step in steps]
     moves = {name: [_by(rule, scene.robots) for scene in scenes] for name, rule in RULES.items()}
