@@ -114,7 +114,7 @@ def test_waypoints_follow_each_robot(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "crs, words", [(None, "where on Earth"), ("nowhere", "not on Earth"), ("EPSG:4326", "not on")]
+    "crs, words", [(None, "where on Earth"), ("nowhere", "not known"), ("EPSG:4326", "not on")]
 )
 def test_a_site_with_no_place_on_earth_is_refused(crs, words, tmp_path):
     with pytest.raises(bl.InputError, match=words):

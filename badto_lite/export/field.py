@@ -137,13 +137,18 @@ def _structure(thing: Mappable) -> Iterator[Feature]:
 
 def _degrees(network: Network, points: ArrayLike) -> list[list[float]]:
     """The longitudes and latitudes of points in the network's plane."""
+    from pyproj.exceptions import CRSError  # slow to import
+
     remedy = (
         "Load a site that is in longitude and latitude, or name its coordinate system, as in "
         'bl.Network(points, crs="EPSG:32633")'
     )
     if network.crs is None:
         raise InputError(f"This network does not say where on Earth it lies. {remedy}.")
-    found = to_degrees(network.crs, np.reshape(points, (-1, 2)))
+    try:
+        found = to_degrees(network.crs, np.reshape(points, (-1, 2)))
+    except CRSError:
+        raise InputError(f"The crs {network.crs!r} is not known. {remedy}.") from None
     if not (abs(found) <= (180, 90)).all():
         raise InputError(f"In the crs {network.crs!r}, this site is not on Earth. {remedy}.")
     return found.round(DECIMALS).tolist()
