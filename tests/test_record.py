@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from badto_lite.exercises import lesson00, progress, record
+from badto_lite.exercises import lesson00, lesson13, load_problem, progress, record
 from badto_lite.exercises.exercise import exercise
 
 LINE = b'{"version": 1, "passed": "at_most"}\n'
@@ -47,6 +47,20 @@ def test_a_pass_is_written_once_and_outlives_the_kernel_and_a_later_slip(file):
     restart()
     assert passed() == {"at_most", "only_if"}
     assert "passed 2 of" in repr(progress()) and "only_if: passed" in progress()._repr_html_()
+
+
+def test_a_problem_is_counted_wherever_it_was_passed_but_not_for_marking(file):
+    ferry = load_problem("ferry")
+    assert ferry.findings(ferry.module.reference) and not any(progress().problems.values())
+    assert ferry.check(ferry.module.reference) and lesson13.gravel.check(lesson13.gravel._solution)
+    restart()
+    assert {name for name, done in progress().problems.items() if done} == {"ferry", "gravel"}
+    assert passed() == {"gravel"} and "and 2 of" in repr(progress())
+
+
+def test_a_pass_in_an_earlier_edition_still_counts(file):
+    file.write_bytes(LINE.replace(b"at_most", b"best_round"))
+    assert passed() == {"best_round"}
 
 
 def test_only_a_pass_of_a_lessons_exercise_is_written(file):

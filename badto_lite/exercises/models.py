@@ -110,7 +110,7 @@ class ModelExercise(Exercise):
             raise InputError("reference must be a function from a case's data to a cp.Problem.")
         super().__init__(reference, lambda _: None, tuple(_texts("hints", hints)))
         self.name = name or (self.name if self.name.isidentifier() else "answer")
-        self._known_as = "exercise"
+        self._known_as = ""  # we cannot know what its author calls it
         self.decisions = dict.fromkeys(_texts("decisions", decisions), "")
         if not self.decisions:
             raise InputError('decisions is empty; name the variables to compare, as in ["open"].')
@@ -307,11 +307,9 @@ class ModelExercise(Exercise):
             message += f"\nYour model stays the same when {either} changes. Should it?"
         if re.search(r"\bvar\d", message):
             message += "\nGive your other variables a name= too, and it will be used here."
+        where = f"{self._known_as}.cases[{k}]" if self._known_as else f"case {k}"
         given = telling.data(case)
-        return replace(
-            verdict,
-            message=f"{message}\nThis is {self._known_as}.cases[{k}]{given and ': '}{given}.",
-        )
+        return replace(verdict, message=f"{message}\nThis is {where}{given and ': '}{given}.")
 
 
 def read_model(problem: Any, decisions: Shapes) -> Candidate:

@@ -75,6 +75,8 @@ class Problem(ModelExercise):
         """The file's SOLUTION, if it has one, and then the model that it explains."""
         if not (reasons := inspect.cleandoc(getattr(self.module, "SOLUTION", ""))):
             return super().solution()
+        if "set_label" in self._source():
+            reasons += "\n\nThe labels only give the check its words. Your model needs none."
         return Markdown(f"{reasons}\n\n```python\n{self._source()}```")
 
     def audit(self, *others: Answer, equivalent: Iterable[str] = ()) -> Audit:

@@ -55,7 +55,7 @@ class Progress:
     def _repr_html_(self) -> str:
         rows = ""
         for title, lesson in self._parts().items():
-            marks = " ".join("●" if passed else "○" for passed in lesson.values())
+            marks = "<wbr>".join("●" if passed else "○" for passed in lesson.values())
             names = "; ".join(f"{k}: {'passed' if lesson[k] else 'to do'}" for k in lesson)
             rows += (
                 f'<details><summary style="display: list-item; cursor: pointer">{title}: '
