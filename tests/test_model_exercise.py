@@ -155,6 +155,19 @@ def test_a_wrong_plan_is_found_among_ties():
     assert exercise.check(lambda n: model(n, 1)).finding == "too loose"
 
 
+@pytest.mark.parametrize("scale", [1, 1000])
+def test_rounding_in_a_tie_between_large_plans_is_no_fault(scale):
+    width, price = np.array([[12000, 15000], [8000, 20000]]) * scale, [[7, 1], [3, 7]]
+    wool = load_problem("wool").on([{"width": width, "price": price, "need": 11857 * scale}])
+
+    def at_most(**case):
+        model = wool.module.reference(**case)
+        need, sold, *rest = model.constraints
+        return cp.Problem(model.objective, [need, sold.args[0] <= sold.args[1], *rest])
+
+    assert wool.check(at_most)
+
+
 def test_an_order_found_by_brute_force_is_no_model():
     lock = load_problem("lock")
 

@@ -97,7 +97,8 @@ class Candidate:
         if (key := plan.tobytes()) not in self._known:
             solved = self.solve(clock, self.near(plan))
             if solved.status != "optimal" and (plan != plan.round()).any():
-                solved = self.solve(clock, self.near(plan, 2e-6 * (1 + abs(plan))))
+                noise = 2e-6 * (1 + abs(plan)) + 1e-7 * abs(plan).max()
+                solved = self.solve(clock, self.near(plan, noise))
             self._known[key] = solved
         return self._known[key]
 
@@ -174,7 +175,7 @@ def _optima(ours: Candidate, theirs: Candidate, clock: Clock) -> Iterator[Solved
         box,
         A=sparse.vstack([box.A, sparse.csr_array(box.cost[None])], format="csr"),
         row_low=np.r_[box.row_low, -np.inf],
-        row_high=np.r_[box.row_high, box.cost @ found.x + 1e-9 * theirs.size(found)],
+        row_high=np.r_[box.row_high, box.cost @ found.x + 1e-11 * theirs.size(found)],
     )
 
     def others(directions: Iterable[Array]) -> Iterator[Solved]:
