@@ -64,29 +64,7 @@ def default_kind(network: Network) -> str:
 
 
 def default_pool(network: Network) -> Pool:
-    """The pool for a caller who names none.
-
-    Parameters
-    ----------
-    network : Network
-
-    Returns
-    -------
-    tuple of FST
-        The paper's pool, "steiner"; or, where that is out of reach, "thinned", with a Notice.
-
-    Raises
-    ------
-    InputError
-        If `network` is not a Network.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> campus = bl.example("campus")
-    >>> bl.geometry.default_pool(campus) == bl.candidates(campus, "steiner")
-    True
-    """
+    """The pool for a caller who names none: of the `default_kind`, with a Notice if "thinned"."""
     if (kind := default_kind(network)) != "steiner":
         notify(
             f'{_too_many_ties(network)} The pool "thinned" stands in for "steiner"; '

@@ -28,31 +28,7 @@ def depot_picker(network: Network, rent: Mapping[str, float]) -> Panel:
     """Tick where to open depots, and see how far the cost is above the optimum.
 
     Each place is supplied from the nearest open depot, at a cost of the distance, rounded.
-
-    Parameters
-    ----------
-    network : Network
-        The places. Its batteries and its source play no part.
-    rent : dict
-        For up to 10 of the places, by name, what a depot there costs.
-
-    Returns
-    -------
-    Panel
-        A widget: end a cell with it.
-
-    Raises
-    ------
-    InputError
-        If `rent` is empty or too long, names an unknown place, or holds a negative number.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> from badto_lite import widgets
-    >>> widget = widgets.depot_picker(bl.example("campus"), {"Lab": 500, "Farm": 300})
-    >>> "Tick a site" in widget.view.value
-    True
+    `rent` says what a depot costs at each of up to 10 places, by name.
     """
     check_network(network)
     expect("rent", rent, Mapping, 'write, say, {"Farm": 20}')

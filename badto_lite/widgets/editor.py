@@ -123,28 +123,7 @@ class TreeEditor(Panel):
 def tree_editor(network: Network) -> TreeEditor:
     """Move, add and remove terminals under both trees, by mouse or keyboard.
 
-    Parameters
-    ----------
-    network : Network
-        The layout to start from, of at most 25 terminals.
-
-    Returns
-    -------
-    TreeEditor
-        A Panel whose `.network` is the layout as it stands.
-
-    Raises
-    ------
-    InputError
-        If `network` is not a Network, or is too large.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> from badto_lite import widgets
-    >>> editor = widgets.tree_editor(bl.example("square"))
-    >>> len(editor.network)
-    4
+    It takes at most 25 terminals. The widget's `.network` is the layout as it stands.
     """
     check_network(network)
     if len(network) > MOST:

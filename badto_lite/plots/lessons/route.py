@@ -16,31 +16,7 @@ if TYPE_CHECKING:
 
 
 def route(network: Network, order: Iterable[int] = (), ax: Axes | None = None) -> Axes:
-    """Draw a network's places, and a round that calls at them in `order` and returns.
-
-    Parameters
-    ----------
-    network : Network
-        Its batteries and its source are not shown.
-    order : iterable of int, optional
-        The places' numbers. By default there is no round.
-    ax : matplotlib.axes.Axes, optional
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Raises
-    ------
-    InputError
-        If `order` holds anything but the numbers of places.
-
-    Examples
-    --------
-    >>> import badto_lite as bl
-    >>> len(bl.plots.route(bl.example("square"), [0, 1, 2, 3]).lines)
-    1
-    """
+    """Draw a network's places, and a round that calls at them in `order` and returns."""
     check_network(network)
     expect("order", order, Iterable, "write, say, [0, 2, 1]")
     calls = [whole_number("A place", j, 0, len(network) - 1) for j in order]
