@@ -376,17 +376,24 @@ def test_a_search_finds_the_lesson_and_gives_no_answer_away(visit, word, lesson,
     result = page.locator(f"#search-results li:has(a[href*='/{lesson}_'])").first
     assert not re.search(answer, result.locator(".context").inner_text())
     result.locator("a").click()
-    page.locator("article .highlighted:visible").first.wait_for()
+    page.locator("article :is(p, pre):visible", has_text=word).first.wait_for()
+
+
+# Drags a slider from its low end, through every stop, until it gives the reading.
+DRAG = """(slider, reading) => {
+  for (let stop = 0; stop <= slider.max; stop++) {
+    slider.value = stop;
+    slider.dispatchEvent(new Event("input"));
+    if (slider.getAttribute("aria-valuetext") === reading) return;
+  }
+}"""
 
 
 @full
 def test_two_controls_combine_where_a_thing_to_try_asks(visit):
     def move(widget, label, reading):
-        slider = widget.get_by_label(label)
-        for key in ["Home", *["ArrowRight"] * 110]:
-            slider.press(key)
-            if slider.get_attribute("aria-valuetext") == reading:
-                return widget.locator(".book-view").inner_text()
+        widget.get_by_label(label).evaluate(DRAG, reading)
+        return widget.locator(".book-view").inner_text()
 
     widget = visit("notebooks/06_transition_cost.html#the-stability-frontier").locator(
         ".book-widget"

@@ -158,13 +158,13 @@ function veil() {
   addEventListener("hashchange", () => reveal(target(location)));
   update();
   reveal(target(location));
-  // Sphinx marks the words that were searched for a moment after the page has loaded.
-  const marking = new MutationObserver(() => {
-    const words = [...article.querySelectorAll(".highlighted")];
-    if (words.length) marking.disconnect();
-    reveal(words.find((word) => !word.closest("details")));
-  });
-  marking.observe(article, { childList: true, subtree: true });
+  const from = new URL(document.referrer || location);
+  const sought = from.pathname.endsWith("/search.html") && from.searchParams.get("q")?.trim();
+  if (sought && !location.hash) {
+    const word = sought.toLowerCase().split(/\s+/)[0];
+    const holds = (e) => !e.closest("details") && e.textContent.toLowerCase().includes(word);
+    reveal([...article.querySelectorAll("p, pre, td")].find(holds));
+  }
 }
 
 // A search result quotes only what its page shows before any prediction is made or answer unfolded.
