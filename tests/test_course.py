@@ -62,6 +62,5 @@ def test_each_term_of_the_glossary_is_in_the_lesson_that_it_links_to():
 def test_a_lesson_uses_the_fields_words_and_says_where_to_read_on(number):
     text = prose(number)
     assert re.search(r"## What to remember.*## Where to read on", text, re.S)
-    assert (
-        re.findall(r"(?<!the )whole point|Pareto list|undominated|best so far|McCormick's rows", text) == []
-    )
+    ours = r"(?<!is the )whole point|Pareto list|undominated|best so far|McCormick's rows"
+    assert re.findall(ours, text) == []
