@@ -99,6 +99,22 @@ def non_negative(name: str, value: Any) -> float:
     return float(value)
 
 
+class Labelled(tuple[Any, ...]):
+    """Numbers from pandas, with the `labels` of their last axis."""
+
+    labels: tuple[str, ...] = ()
+
+
+def check_order(name: str, value: Any, names: tuple[str, ...]) -> None:
+    """Refuse `amounts` that are labelled with the terminals' `names`, but in another order."""
+    labels = getattr(value, "labels", names)
+    if labels != names and sorted(labels) == sorted(names):
+        raise InputError(
+            f"{name} is in the order {reprlib.repr(labels)}, and the terminals are in the order "
+            f"{reprlib.repr(names)}; put it in theirs, as with pandas' reindex."
+        )
+
+
 def amounts(name: str, value: Any, dimensions: int) -> Any:
     """`value` as a float, or as tuples up to `dimensions` deep, of finite numbers of at least 0."""
     if isinstance(value, str | Real) or value is None:
@@ -113,7 +129,15 @@ def amounts(name: str, value: Any, dimensions: int) -> Any:
     for extreme in array.min(), array.max():
         non_negative(f"A number in {name}", extreme)
     rows = array.tolist()
-    return rows if array.ndim == 0 else tuple(map(tuple, rows) if array.ndim == 2 else rows)
+    if array.ndim == 0:
+        return rows
+    rows = tuple(map(tuple, rows) if array.ndim == 2 else rows)
+    # pandas numbers its rows when it has no labels for them, and those numbers name nothing.
+    labels = value.axes[-1] if hasattr(value, "axes") else getattr(value, "labels", ())
+    if len(labels) and list(labels) != list(range(len(labels))):
+        rows = Labelled(rows)
+        rows.labels = tuple(map(str, labels))
+    return rows
 
 
 def whole_number(name: str, value: Any, least: int, most: float = math.inf) -> int:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import InputError, amounts, explains_keywords, non_negative, one_of
+from .errors import InputError, amounts, check_order, explains_keywords, non_negative, one_of
 from .network import Floats, Network
 
 OVERLAPS = ("none", "pairwise", "exact")
@@ -108,6 +108,7 @@ def expected(network: Network, settings: Settings) -> tuple[Floats, Floats]:
                 f"The settings' {name} has {len(given)} numbers; give one, or {len(network)}: "
                 "one per terminal."
             )
+        check_order(f"The settings' {name}", given, network.names)
         return np.array(given)
 
     return each("drain"), each("charge")

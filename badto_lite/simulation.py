@@ -1,7 +1,7 @@
 """The closed loop: a policy chooses a plan, the world answers, and the policy chooses again."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -49,6 +49,8 @@ class Run:
     world: World | None = None
     swarm: Swarm | None = None
     functions: tuple[str, ...] = ()
+    # What a failed step found. A world of the user's may keep notes, so it is never asked twice.
+    _found: Network | None = field(default=None, compare=False)
 
     def table(self) -> pd.DataFrame:
         """A row per step: the batteries that it found, beside the plan that it chose.
@@ -143,9 +145,9 @@ class Run:
                 f"This run was made with {missing[0]}= of yours, and a run keeps no code. Give it "
                 f"again, as in run.resume({steps}, {missing[0]}=...); or None, to go on without."
             )
-        return _extended(
-            replace(self, **{k: options.pop(k, v) for k, v in own.items()}), steps, **options
-        )
+        run = replace(self, **{k: options.pop(k, v) for k, v in own.items()})
+        found = self._found if run.world is self.world else None
+        return _extended(replace(run, _found=found), steps, **options)
 
     def _levels(self) -> Floats:
         return np.reshape([plan.network.battery for plan in self.plans], (-1, len(self.network)))
@@ -250,15 +252,19 @@ def _extended(
     functions = tuple(name for name, function in code.items() if function is not None)
     done = Run(run.network, step.settings, (), None, step.pool, world, run.swarm, functions)
 
-    step = step.with_budget(world.budget_at(t))
+    step, found = step.with_budget(world.budget_at(t)), run._found
     try:
         for t in progress_bar("Steps", range(len(plans), total), show=progress):
             if plans:
-                network = network.with_battery(_within_limits(world.update(step, plans[-1])))
-                step = step.after(plans[-1], network).with_budget(world.budget_at(t))
-            plans.append(planner.accepted(step, (policy or Step.best)(step)))
+                if found is None:
+                    found = network.with_battery(_within_limits(world.update(step, plans[-1])))
+                step = step.after(plans[-1], found).with_budget(world.budget_at(t))
+            answer = step.best() if policy is None else policy(step)
+            plan, found = planner.accepted(step, answer), None
+            plans.append(plan)
     except BaseException as error:
-        _mark(error, replace(done, plans=tuple(plans)))
+        found = None if type(world) is World else found
+        _mark(error, replace(done, plans=tuple(plans), _found=found))
         raise
     planner.report(plans[len(run.plans) :])
     return replace(done, plans=tuple(plans))

@@ -19,6 +19,13 @@ from .swarm.robots import Swarm
 # A plan that fits the budget exactly must not be refused over the rounding in its sum.
 ROUNDING = 1e-9
 
+# What `priced` may replace. All else in a step is derived, and would go unheeded.
+_PRICES = ("r", "fst_cost", "cover_cost")
+_REPLACEABLE = (
+    *_PRICES, "constant", "own", "planner", "settings", "swarm", "previous", "x_prev", "retired",
+    "t", "steps_left",
+)  # fmt: skip
+
 PoolChoice = Iterable[FST] | str | None
 
 
@@ -119,12 +126,26 @@ class Step:
 
     def priced(self, **numbers: Any) -> Self:
         """A copy with other numbers, as in `step.priced(r=-weights).best()`."""
-        if unknown := [name for name in numbers if not hasattr(self, name)]:
-            raise InputError(f"A step has no {unknown[0]}; give, say, r= or fst_cost=.")
-        for name in numbers.keys() & {"r", "fst_cost", "cover_cost"}:
+        if unknown := [name for name in numbers if name not in _REPLACEABLE]:
+            raise InputError(
+                f"A step has no {unknown[0]} to replace; give r=, fst_cost= or settings=, or use "
+                "step.with_budget(budget)."
+            )
+        new, old = numbers.get("settings", self.settings), self.settings
+        expect("settings", new, Settings, "write, say, dataclasses.replace(step.settings, gamma=0)")
+        if "r" not in numbers and (new.alpha, new.priority) != (old.alpha, old.priority):
+            numbers["r"] = rewards(self.network, new)
+        for name in numbers.keys() & _PRICES:
             numbers[name], size = np.array(numbers[name], dtype=float), len(getattr(self, name))
             if numbers[name].shape != (size,) or not np.isfinite(numbers[name]).all():
                 raise InputError(f"{name} must be {size} finite numbers, like step.{name}.")
+        if "r" in numbers:
+            numbers["r"][self.network.source] = 0  # it is in every plan, and needs no charge
+        if new.overlap == "pairwise" and numbers.get("r", self.r).max() > 0:
+            raise InputError(
+                'With overlap="pairwise", no r may be above 0: a reward is a negative cost. '
+                "For a cost of covering a terminal, give cover_cost=."
+            )
         return self._copy(numbers)
 
     def with_budget(self, budget: float | None) -> Self:
@@ -163,7 +184,7 @@ class Step:
 
     def __setattr__(self, name: str, value: Any) -> None:
         if "_sealed" in vars(self):
-            raise AttributeError(f"A step is read-only. For a copy, use step.priced({name}=...).")
+            raise AttributeError("A step is read-only. For a copy, use step.priced(r=...), say.")
         super().__setattr__(name, value)
 
     def __repr__(self) -> str:

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import InputError, amounts, explains_keywords, non_negative, whole_number
+from .errors import InputError, amounts, check_order, explains_keywords, non_negative, whole_number
 from .network import Floats
 from .plan import Plan
 from .step import Step
@@ -107,6 +107,7 @@ class World:
                     f"The world's {name} has shape {shape}; give a number, {step.n} numbers (one "
                     f"per terminal), or a table of shape ({steps}, {step.n}), with a row per step."
                 )
+            check_order(f"The world's {name}", getattr(self, name), step.network.names)
         if isinstance(self.budget, tuple) and len(self.budget) < steps:
             raise InputError(
                 f"The world has {len(self.budget)} budgets, and the run has {steps} steps; give "

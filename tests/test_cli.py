@@ -274,3 +274,9 @@ def test_robots_and_a_budget_in_metres(badto):
 def test_options_that_do_not_go_together_are_refused(badto, line, message):
     result = badto(f"run {line}")
     assert result.status == 2 and message in result.err
+
+
+def test_a_map_of_a_layout_with_no_place_on_earth_is_refused_before_the_run(tmp_path, capsys):
+    assert cli.main(["run", "--save", str(tmp_path / "run.kml")]) == 2
+    out, err = capsys.readouterr()
+    assert not out and "where on Earth" in err

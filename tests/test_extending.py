@@ -469,3 +469,79 @@ def test_a_run_can_be_resumed_with_more_robots():
     run = bl.simulate(SEESAW, steps=2, swarm=bl.Swarm(2, 0.5)).resume(1, swarm=bl.Swarm(4, 0.5))
     assert run.table().robots.tolist() == [2, 2, 4] and run.positions().shape == (3, 4, 2)
     assert not run.positions()[:2, 2:].any()
+
+
+# ---- In combination
+
+
+@pytest.mark.parametrize("table", [False, True])
+def test_numbers_from_pandas_must_be_in_the_terminals_order(table):
+    drain = pd.Series({"hub": 0, "left": 1, "right": 2})
+    shaped = (lambda row: pd.DataFrame([row] * 3)) if table else (lambda row: row)
+    assert levels(world=bl.World(drain=shaped(drain))) == levels(world=bl.World(drain=[0, 1, 2]))
+    with pytest.raises(bl.InputError, match="world's drain is in the order .'right'"):
+        levels(world=bl.World(drain=shaped(drain[::-1])))
+    with pytest.raises(bl.InputError, match="settings' charge is in the order .'right'"):
+        bl.solve(SEESAW, replace(bl.Settings(charge=drain[::-1]), gamma=0))
+
+
+def test_pandas_own_row_numbers_are_no_names():
+    network = bl.Network(SEESAW.points, 50, names=["2", "1", "0"])
+    run = bl.simulate(network, bl.Settings(budget=0, drain=pd.Series([0, 1, 2])), 2)
+    assert run.batteries().values.tolist()[-1] == [100, 49, 48]
+
+
+def test_a_world_with_notes_is_updated_once_a_step_across_a_failure():
+    class Ageing(bl.World):
+        age = 0
+
+        def update(self, step, plan):
+            self.age += 1
+            return super().update(step, plan) - self.age
+
+    with pytest.raises(bl.InputError, match="At step 3") as caught:
+        bl.simulate(SEESAW, ONE_SIDE, 5, world=Ageing(), policy=lambda s: None if s.t == 2 else [])
+    run = caught.value.run.resume(2, policy=lambda step: [])
+    assert run.batteries()["right"].tolist() == [27, 21, 14, 6] and run.world.age == 3
+
+
+def test_a_policy_that_is_an_empty_container_is_still_the_policy():
+    class Idle(list):
+        def __call__(self, step):
+            return []
+
+    assert bl.simulate(SEESAW, ONE_SIDE, 2, policy=Idle()).table().covered.tolist() == [1, 1]
+
+
+@pytest.mark.parametrize("engine", ["diagram", "milp"])
+def test_a_priced_step_heeds_what_it_is_given_or_refuses_it(engine):
+    def covered(settings=ONE_SIDE, /, **numbers):
+        run = bl.simulate(
+            SEESAW, settings, 1, None, engine, policy=lambda s: s.priced(**numbers).best()
+        )
+        return run.plans[0].covered
+
+    assert covered(settings=replace(ONE_SIDE, alpha=0)) == (0,)
+    assert covered(settings=replace(ONE_SIDE, priority=lambda battery: battery)) == (0, 2)
+    assert covered(replace(ONE_SIDE, overlap="none"), r=[9, 1, -1]) == (0, 2)
+    for unheeded in {"budget": 0}, {"c": [9, 9]}, {"network": SEESAW.with_battery(100)}:
+        with pytest.raises(bl.InputError, match="to replace; give r="):
+            covered(**unheeded)
+    with pytest.raises(bl.InputError, match="no r may be above 0"):
+        covered(replace(ONE_SIDE, overlap="pairwise"), r=[0, 1, -1])
+
+
+def test_an_affine_term_with_no_gradient_counts_too():
+    plan = bl.solve(SEESAW, ONE_SIDE, terms=lambda model: 3 * cp.power(model.z, 1)[2])
+    assert plan.covered == (0, 2) and plan.objective == pytest.approx(0.5 - 7.3)
+
+
+def test_unbounded_integer_terms_are_refused_under_a_policy():
+    with pytest.raises(bl.InputError, match="fall without limit, as u falls"):
+        levels(terms=lambda model: cp.Variable(name="u", integer=True))
+
+
+def test_a_schedule_that_outgrows_the_worlds_budget_is_told_of_lookahead():
+    methods = {"ahead": bl.Method(settings=ONE_SIDE, schedule=True)}
+    with pytest.raises(bl.InputError, match="At step 1: .* follows its forecast.*lookahead"):
+        bl.compare(SEESAW, methods, 3, world=bl.World(budget=0.1))

@@ -33,7 +33,7 @@ def run(options: Namespace) -> None:
     how |= {"world": _world(options), "swarm": _swarm(options)}
     network = _network(options)
     fsts = None if options.fsts is None else files.read_fsts(options.fsts)
-    _check_outputs(options)
+    _check_outputs(options, network)
     pool = settled(network, options.pool or "auto") if fsts is None else fsts
 
     ahead = Method(settings=settings, schedule=True)
@@ -95,7 +95,7 @@ def _swarm(options: Namespace) -> Swarm | None:
     return Swarm(options.robots, options.span, options.travel_cost or 0.0)
 
 
-def _check_outputs(options: Namespace) -> None:
+def _check_outputs(options: Namespace, network: Network) -> None:
     pictures = export.PICTURES if options.compare else (*export.PICTURES, ".gif")
     taken: dict[Path, str] = {}
     if options.compare and options.save:
@@ -110,6 +110,11 @@ def _check_outputs(options: Namespace) -> None:
         target = export.checked_target(path, Run)
         if Path(path).suffix.lower() not in suffixes:
             raise InputError(f"--{name} is {path!r}; end its name in {' or '.join(suffixes)}.")
+        if network.crs is None and Path(path).suffix.lower() in (".geojson", ".kml"):
+            raise InputError(
+                f"{path!r} would be a map, and this layout does not say where on Earth it lies; "
+                "give a file in longitude and latitude, or --save the run as .json."
+            )
         for earlier, other in taken.items():
             if export.same_file(target, earlier):
                 raise InputError(f"--{other} and --{name} are the same file; give two names.")

@@ -23,6 +23,7 @@ from ..modelling.constraints import (
 )
 from ..modelling.explaining import explain
 from ..modelling.solvers import PATIENCE, optimum, run_solver
+from ..network import Floats
 from ..step import Step, degrees, vector
 
 OwnFunction = Callable[[Model], Any]
@@ -93,7 +94,9 @@ class Own:
         fixed = [model.x == vector(model, chosen), model.z == left_out.astype(float)]
         problem = cp.Problem(cp.Minimize(cost), rows + fixed)
         value = run_solver(problem, "HIGHS", 0, math.inf).bound
-        if problem.status == cp.UNBOUNDED:
+        # With integers, HiGHS may not tell unbounded from infeasible; the rows alone do.
+        vague = value == math.inf and isinstance(cost, cp.Expression)
+        if problem.status == cp.UNBOUNDED or (vague and not self.broken(chosen)):
             raise self.unbounded()
         if value == math.inf or hold(rows):
             return value
@@ -148,11 +151,7 @@ def _with_linear(step: Step, model: Model, cost: cp.Expression) -> Step:
         np.zeros(step.m),
         1.0 * (np.arange(step.n) != step.network.source),
     )
-    slopes = {v.id: s for v, s in cost.grad.items()}
-    per_x, per_z = (
-        np.ravel(s.toarray() if hasattr(s, "toarray") else s)
-        for s in (slopes.get(v.id, np.zeros(v.size)) for v in (model.x, model.z))
-    )
+    per_x, per_z = _slopes(cost, model.x), _slopes(cost, model.z)
     numbers = {
         "fst_cost": step.fst_cost + per_x,
         "cover_cost": step.cover_cost - per_z * model.z.value,  # the source's z never changes
@@ -160,6 +159,21 @@ def _with_linear(step: Step, model: Model, cost: cp.Expression) -> Step:
     }
     model.x.value = model.z.value = None
     return step.priced(**numbers)
+
+
+def _slopes(cost: cp.Expression, variable: cp.Variable) -> Floats:
+    """What one more unit of each of `variable`'s entries adds to an affine `cost`."""
+    with suppress(NotImplementedError):
+        found = {v.id: s for v, s in cost.grad.items()}.get(variable.id, np.zeros(variable.size))
+        if found is not None:
+            return np.ravel(found.toarray() if hasattr(found, "toarray") else found)
+    # CVXPY has no gradient for a few affine atoms, such as z ** 1, so flip each entry in turn.
+    start, base, rises = np.array(variable.value), np.asarray(cost.value), []
+    for unit in np.eye(variable.size):
+        variable.value = abs(start - unit)
+        rises.append(cost.value - base)
+    variable.value = start
+    return np.ravel(rises) * (1 - 2 * start)
 
 
 def _called(name: str, own: OwnFunction, model: Model) -> Parts:

@@ -24,7 +24,8 @@ Search = Callable[[Step, float, float], Answer | None]
 
 def no_plan(step: Step, search: Search) -> InputError:
     """The error for a `step` that has no plan: a conflict, and the budget that would end it."""
-    limit = f"{step.budget:g} robots" if step.swarm else f"{step.settings.budget:g}"
+    robots = f"{step.budget:g} robot{'s' * (step.budget != 1)}"
+    limit = robots if step.swarm else f"{step.settings.budget:g}"
     lead = f"No tree within the budget of {limit} meets your constraints."
     try:
         linear = Linear(cp.Problem(cp.Minimize(0), step.own.rows))

@@ -253,7 +253,15 @@ def _run(network: Network, method: Method, steps: int, pool: PoolChoice, how: An
     run = schedule(network, method.settings, steps, start.pool, **given)
     if how["world"] is None:
         return run
-    return replace(start, pool=run.pool).resume(steps, **how | {"policy": follow(run)})
+    try:
+        return replace(start, pool=run.pool).resume(steps, **how | {"policy": follow(run)})
+    except InputError as error:
+        if "over the budget" in str(error):
+            error.args = (
+                f"{error} A scheduled method follows its forecast, and the world's budget is "
+                "lower. For a method that adapts, give policy=bl.policies.lookahead().",
+            )
+        raise
 
 
 def _rows(
