@@ -4,7 +4,7 @@ import importlib
 import inspect
 import posixpath
 import re
-from itertools import permutations, product
+from itertools import combinations, permutations, product
 from pathlib import Path
 
 import cvxpy as cp
@@ -165,6 +165,26 @@ def test_a_hard_reference_agrees_with_brute_force(name):
     for case in problem.cases:
         optimum = problem.module.reference(**case).solve(solver=cp.HIGHS)
         assert optimum == pytest.approx(BRUTE_FORCE[name](**case))
+
+
+@pytest.mark.full
+def test_a_model_that_assumes_too_much_is_refused():
+    van, heating = load_problem("van"), load_problem("heating")
+
+    def no_short_loops(km):
+        go = cp.Variable(km.shape, boolean=True, name="go")
+        rows = [go.sum(axis=0) == 1, go.sum(axis=1) == 1]
+        groups = [list(s) for k in (1, 2, 3) for s in combinations(range(len(km)), k)]
+        rows += [go[s][:, s].sum() <= len(s) - 1 for s in groups if len(s) < len(km)]
+        return cp.Problem(cp.Minimize(cp.multiply(km, go).sum()), rows)
+
+    def as_a_tree(**case):
+        model = heating.module.reference(**case)
+        tree = model.var_dict["dig"].sum() == len(case["demand"]) - 1
+        return cp.Problem(model.objective, [*model.constraints, tree])
+
+    assert van.check(no_short_loops).finding == "too loose"
+    assert heating.check(as_a_tree).finding == "infeasible"
 
 
 @pytest.mark.full

@@ -1,6 +1,7 @@
 """Lesson 16: its judges, and what its prose says of the widget."""
 
 import re
+from itertools import combinations
 
 import networkx as nx
 import numpy as np
@@ -54,10 +55,20 @@ def through_a_depot(distance):
     return graph
 
 
+def by_whole_determinants(A):
+    return all(
+        abs(round(np.linalg.det(A[np.ix_(rows, columns)]))) <= 1
+        for size in range(1, min(A.shape) + 1)
+        for rows in combinations(range(A.shape[0]), size)
+        for columns in combinations(range(A.shape[1]), size)
+    )
+
+
 def test_other_right_answers_pass():
     assert ex.whole_robots.check(lambda lengths, span: np.ceil(lengths / span).sum()).passed
     assert ex.travel_within_range.check(lambda d, r: least(np.where(d > r, np.inf, d))).passed
     assert ex.as_flow.check(through_a_depot).passed
+    assert ex.is_totally_unimodular.check(by_whole_determinants).passed
 
 
 @pytest.mark.parametrize(
@@ -68,6 +79,7 @@ def test_other_right_answers_pass():
         (ex.travel_within_range, lambda d, reach: least(d), "beyond its range"),
         (ex.travel_within_range, lambda d, reach: d.min(axis=0).sum(), "one place each"),
         (ex.is_totally_unimodular, lambda A: np.isin(A, (-1, 0, 1)).all(), "determinant is 2"),
+        (ex.as_flow, lambda d: flow(0 * d), "its weight="),
         (ex.as_flow, flow, "Where do the spare robots go?"),
         (ex.as_flow, lambda d: flow(d, -1), "A supply is negative"),
         (ex.as_flow, lambda d: nx.DiGraph(), "cannot solve"),

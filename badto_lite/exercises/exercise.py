@@ -34,10 +34,15 @@ NOT_NUMPY = "NumPy's functions do not take CVXPY variables: use cp.sum, say."
 REMEDIES = {
     "keyword argument 'out'": NOT_NUMPY,
     "NumPy function on a CVXPY": NOT_NUMPY,
-    "Incompatible dimensions": "Entry by entry is cp.multiply(a, x), not a * x. And the check "
-    "brings its own data, so use your function's arguments, and no array from another cell.",
+    "Incompatible dimensions": "Entry by entry is cp.multiply(a, x), not a * x, and a matrix "
+    "before @ may need .T. And the check brings its own data, so use your function's arguments, "
+    "and no array from another cell.",
+    "cannot be broadcast": "To pair each row of a table with one entry of u, write u[:, None].",
+    "Quadratic form": "x @ Q @ x multiplies variables together, so it is not linear. Give each "
+    "product of two binaries a variable of its own (lesson 5).",
     "truth value of a constraint": "A variable has no value yet, so if, and, or, != and "
-    "a <= b <= c cannot work. Give each <=, >= or == as a constraint of its own.",
+    "a <= b <= c cannot work. Give each <=, >= or == as a constraint of its own. NumPy can "
+    "cause this too: on a variable, use cp.cumsum and not np.cumsum.",
     "truth value of an array": "An if cannot test a whole array: use .all(), .any() or np.where.",
     "'NoneType' object": "Something is None: a .value before solving, or an infeasible node's "
     "point?",
@@ -180,7 +185,7 @@ class Exercise:
             if result is None:
                 raise Blank(
                     "Your function returned None. Is the return missing, or does it read a "
-                    ".value before solving?"
+                    ".value before solving? A .value is also None if the model has no optimum."
                 )
             return result
 

@@ -79,13 +79,16 @@ def as_number(answer: Any) -> float:
     """The answer as a finite number."""
     answer = _unwrapped(answer)
     if not isinstance(answer, Real):
-        tip = (
-            " Solve the problem, and return its value." if isinstance(answer, cp.Expression) else ""
-        )
-        raise Wrong(f"Return one number, not {_kind(answer)}.{tip}")
+        raise Wrong(f"Return one number, not {_kind(answer)}.{_unsolved(answer)}")
     if not math.isfinite(answer):
-        raise Wrong(f"Your function returned {answer}; the answer is a finite number.")
+        tip = " CVXPY gives that for an infeasible or unbounded model." * math.isinf(answer)
+        raise Wrong(f"Your function returned {answer}; the answer is a finite number.{tip}")
     return float(answer)
+
+
+def _unsolved(answer: Any) -> str:
+    model = isinstance(answer, cp.Expression | cp.Problem)
+    return " Solve the problem, and return its value." if model else ""
 
 
 def as_array(answer: Any, shape: tuple[int, ...], form: str) -> Floats:
@@ -98,7 +101,7 @@ def as_array(answer: Any, shape: tuple[int, ...], form: str) -> Floats:
     except (TypeError, ValueError):
         fits = False
     if not fits or not np.isfinite(array).all():
-        raise Wrong(f"Return {form}. Yours returned {str(answer)[:80]}.")
+        raise Wrong(f"Return {form}. Yours returned {str(answer)[:80]}.{_unsolved(answer)}")
     return array
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import cvxpy as cp
 import ipywidgets as w
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from ..errors import InputError
 from ..modelling.branching import corners, numbers
@@ -19,6 +20,7 @@ from .card import card, table
 from .panel import Panel
 
 FEASIBLE, FORBIDDEN = "#ffd94d", "#52606d"
+NAME_ROOM = np.array([0.36, 0.08])  # between two names, as a share of each axis
 HALO: dict[str, Any] = {"stroke": "#fff", "stroke_width": 3, "paint_order": "stroke"}
 KEY: Key = {
     "feasible": (Mark("square", 5, FEASIBLE, INK),),
@@ -63,17 +65,22 @@ def conflict_explorer(constraints: Any, most: Any) -> Panel:
         for i in on:
             shape(corners(-A[[i]], -b[[i]], 0 * top, top), fill=FORBIDDEN, fill_opacity=0.11)
         shape(corners(A[on], b[on], low, high), fill=FEASIBLE, stroke=FEASIBLE, stroke_width=5)
-        labels = []
+        labels, taken = [], [np.full(2, np.inf)]
         for i in range(count):
             ends = corners(np.array([A[i], -A[i]]), np.array([b[i], -b[i]]), 0 * top, top)
             if len(ends := np.unique(ends.round(9), axis=0)):
                 path = np.transpose(chart.at(*ends.T))
                 look = Stroke("", SERIES[i], 2.2) if i in on else Stroke("", FAINT, 1.2, (3, 3))
                 chart.parts.append(svg.lines([path], look))
-                # The name goes where the other lines are farthest away.
+                # The name goes where the other lines, and the names so far, are farthest away.
                 spots = ends[0] + np.linspace(0.12, 0.88, 20)[:, None] * (ends[-1] - ends[0])
                 away = abs(spots @ A.T - b) / np.maximum(np.linalg.norm(A * top, axis=1), 1e-9)
-                x, y = chart.at(*spots[np.delete(away, i, 1).min(axis=1, initial=1).argmax()])
+                apart = cdist(spots / top / NAME_ROOM, np.array(taken) / top / NAME_ROOM).min(
+                    axis=1
+                )
+                room = np.delete(away, i, 1).min(axis=1, initial=1) - (apart < 1)
+                taken.append(spots[room.argmax()])
+                x, y = chart.at(*taken[-1])
                 labels += [svg.text(x, y, names[i], fill=INK, font_weight=600, **HALO)] * (i in on)
         chart.parts += labels
         return chart.draw()

@@ -81,7 +81,8 @@ def _judge_least_penalty(answer: Answer) -> None:
         if not close(got, least):
             raise Wrong(
                 f"With A = {A}, b = {b} and penalty = {penalty}, the least is {least}, not "
-                f"{got:g}: {why}. Are both x and the excess declared nonneg?"
+                f"{got:g}: {why}. Are both x and the excess declared nonneg, and is each row's "
+                "excess charged at its own penalty?"
             )
 
 

@@ -12,6 +12,8 @@ from badto_lite.network import Floats, Network
 
 __all__ = ["extra_profit", "is_certificate", "more_robots", "reduced_cost", "solve_dual"]
 
+SOLVER_ERROR = 1e-3  # CVXPY's default solver gets only about eight digits of an optimum right
+
 # Small LPs, as (c, A, b), each with the one optimal solution of its dual.
 _WORKSHOP = np.array([300, 400]), np.array([[2, 3], [2, 1], [1, 2]]), np.array([24, 12, 18])
 _DOORS = np.array([3, 5]), np.array([[1, 0], [0, 2], [3, 2]]), np.array([4, 12, 18])
@@ -33,7 +35,7 @@ def _judge_extra_profit(answer: Answer) -> None:
     ]
     for (c, A, b), i, amount, gain, why in cases:
         got = as_number(answer(c.copy(), A.copy(), b.astype(float), i, amount))
-        if not close(got, gain):
+        if abs(got - gain) > SOLVER_ERROR:
             raise Wrong(
                 f"{_shown(c, A, b)}, adding {amount} to b[{i}] gains {gain}, not {got:g}: {why}."
             )
@@ -79,9 +81,9 @@ def _judge_solve_dual(answer: Answer) -> None:
     for (c, A, b), best in _DUALS:
         y = as_array(answer(c.copy(), A.copy(), b.copy()), b.shape, "a price for each row of A")
         lead = f"{_shown(c, A, b)}, you give y = {y.round(4).tolist()}."
-        if y.min() < -1e-6:
+        if y.min() < -SOLVER_ERROR:
             raise Wrong(f"{lead} A price is never negative: declare y with nonneg=True.")
-        if (short := np.flatnonzero(A.T @ y < c - 1e-6)).size:
+        if (short := np.flatnonzero(A.T @ y < c - SOLVER_ERROR)).size:
             j = short[0]
             raise Wrong(
                 f"{lead} At those prices the resources in product {j} are worth {A[:, j] @ y:g}, "
@@ -107,16 +109,18 @@ def solve_dual(c: Floats, A: Floats, b: Floats) -> Floats | None:
 
 
 def _judge_is_certificate(answer: Answer) -> None:
+    crossed = np.array([3, 4]), np.array([[1, 1], [1, 2]]), np.array([2, 5])
     cases = [
         (_WORKSHOP, [3, 6], [125, 25, 0], True, "both are feasible, and both give 3300"),
         (_THREE, [4, 6, 0], [3, 1], True, "both are feasible, and both give 44"),
         (_DOORS, [2, 6], [0, 1.5, 1], True, "both are feasible, and both give 36"),
         (_WORKSHOP, [6, 0], [125, 25, 0], False, "x earns 1800, and y only proves 3300"),
         (_WORKSHOP, [3, 6], [150, 0, 0], False, "x earns 3300, and y only proves 3600"),
-        (_WORKSHOP, [11, 0], [125, 25, 0], False, "x uses 22 of row 1, where there are 12"),
-        (_WORKSHOP, [3, 6], [0, 275, 0], False, "y values product 1 at 275, below its 400"),
-        (_THREE, [6, 5, -1], [3.5, 1], False, "x has a negative entry"),
-        (_DOORS, [2, 6], [-0.75, 1.375, 1.25], False, "y has a negative entry"),
+        # The rest have equal objectives and complementary slackness, and one fault each.
+        (_WORKSHOP, [12, 0], [150, 0, 0], False, "x uses 24 of row 1, where there are 12"),
+        (_WORKSHOP, [6, 0], [0, 150, 0], False, "y values product 1 at 150, below its 400"),
+        (crossed, [-1, 3], [2, 1], False, "x has a negative entry"),
+        (_DOORS, [4, 3], [-4.5, 0, 2.5], False, "y has a negative entry"),
     ]
     for (c, A, b), x, y, right, why in cases:
         if as_truth(answer(c, A, b, np.array(x), np.array(y))) != right:

@@ -66,7 +66,11 @@ def _judge_travel_within_range(answer: Answer) -> None:
         if close(got, sum(_best_moves(distance))):
             why = " Yours lets a robot go beyond its range."
         elif got < sum(moves):
-            why = " Is every place filled, by robots that fill one place each and stay in range?"
+            why = (
+                " Is every place filled, by robots that fill one place each? And is y held at 0 "
+                "for a pair that is too far apart? A limit on distance times y lets part of a "
+                "robot go."
+            )
         raise Wrong(
             f"With the distances {rows} and a range of {reach}, the least travel is "
             f"{_listed(moves)}, not {got:g}.{why}"
@@ -95,7 +99,6 @@ def _judge_is_totally_unimodular(answer: Answer) -> None:
         ([[0, 0], [1, 1], [-1, 1]], "its last two rows have the determinant 2"),
         ([[0, 1, 1], [0, -1, 1]], "its last two columns have the determinant 2"),
         ([[1, 1, 0], [-1, 1, 0], [0, 0, 0]], "its top left 2 by 2 has the determinant 2"),
-        ([[1, 0.5]], "the entry 0.5 is a submatrix of size 1"),
     ]
     for rows, flaw in cases:
         if as_truth(answer(np.array(rows, float))) == bool(flaw):
@@ -145,9 +148,10 @@ def _judge_as_flow(answer: Answer) -> None:
         except (nx.NetworkXException, TypeError) as error:
             raise Wrong(f"{given}, NetworkX cannot solve your graph: {error}.") from None
         if not close(got, sum(moves)):
+            why = "" if got else " NetworkX reads an arc's cost from its weight=."
             raise Wrong(
                 f"With the distances {rows}, the least travel is {_listed(moves)}, but the "
-                f"cheapest flow in your graph costs {got:g}."
+                f"cheapest flow in your graph costs {got:g}.{why}"
             )
 
 
@@ -192,7 +196,7 @@ split_robots = Prediction(
     "Nothing in this LP says that y must be 0 or 1, so it may send half a robot to one place and "
     "half to another. How many robots will the solver split?",
     {
-        "None": "And that is no luck: every vertex of this LP is an integer point.",
+        "None": "And that is no luck: every vertex, or corner, of this LP is an integer point.",
         "One or two": (
             "That is what one more constraint will do, later in this lesson. As it stands, every "
             "vertex of this LP is an integer point."

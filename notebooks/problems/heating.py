@@ -81,6 +81,15 @@ CASES = [
         "size": 5,
         "most": 3,
     },
+    # No tree of streets will do here: the heat must split, and join again.
+    {
+        "demand": [0, 3, 9],
+        "streets": [(0, 1), (2, 0), (1, 2)],
+        "digging": [6, 9, 4],
+        "piping": [2, 3, 1],
+        "size": 7,
+        "most": 1,
+    },
 ]
 HINTS = [
     "The decisions say what is built. To say that it is enough, add variables for the heat's flow.",

@@ -62,6 +62,19 @@ CASES = [
             [1, 9, 7, 10, 6, 0],
         ]
     },
+    # Two groups of four, so that it is not enough to forbid the loops of two and of three.
+    {
+        "km": [
+            [0, 17, 5, 6, 13, 15, 6, 21],
+            [14, 0, 20, 16, 3, 6, 14, 4],
+            [5, 17, 0, 2, 16, 18, 6, 14],
+            [6, 17, 4, 0, 15, 15, 2, 18],
+            [15, 2, 15, 18, 0, 3, 18, 3],
+            [17, 5, 14, 17, 4, 0, 14, 6],
+            [5, 20, 2, 5, 17, 19, 0, 15],
+            [18, 2, 18, 15, 4, 4, 13, 0],
+        ]
+    },
 ]
 # The last constraint implies this rule, which is there to give plainer feedback.
 EQUIVALENT = ['"the van does not drive from village {i} to itself": dropped']
