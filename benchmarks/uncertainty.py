@@ -1,6 +1,6 @@
 """The rolling horizon where the forecast is wrong, against the simple policy and the bound.
 
-Seeds 4000 to 4039 played no part in tuning, which used seeds from 1000. Give the numbers of some
+Seeds 5000 to 5039 played no part in tuning, which used seeds from 1000. Give the numbers of some
 cases, from 0, to run only those.
 """
 
@@ -14,7 +14,7 @@ from harness import report
 
 import badto_lite as bl
 
-FRESH, POOL = range(4000, 4040), "steiner+gabriel"
+FRESH, POOL = range(5000, 5040), "steiner+gabriel"
 WEAKEST_FIRST = bl.Settings(priority="weakest_first")
 warnings.simplefilter("ignore", bl.Notice)
 

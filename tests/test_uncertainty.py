@@ -173,6 +173,15 @@ def test_lookahead_keeps_to_a_budget_that_changes_to_robots_and_to_constraints()
     assert all(1 not in plan.covered for plan in run.plans)
 
 
+def test_lookahead_obeys_constraints_that_change_and_a_grid_names_it():
+    def in_turn(model):
+        return [model.z[1 + model.t % 2] == 0]
+
+    run = bl.simulate(SEESAW, ONE_SIDE, 4, policy=lookahead(), constraints=in_turn)
+    assert [plan.covered for plan in run.plans] == [(0, 1), (0, 2)] * 2
+    assert "noise=3" in list(bl.grid(policy=[lookahead(1), lookahead(3)]))[1]
+
+
 def test_a_budget_in_the_networks_units_is_the_same_budget():
     metres = bl.Settings(budget=1.2, units="network")
     run = bl.schedule(SEESAW, metres, 9, world=bl.World(budget=[1.2] * 4 + [0] * 5))

@@ -51,6 +51,10 @@ class lookahead:  # noqa: N801
             raise InputError("lookahead makes a policy, so call it: policy=lookahead(noise=5).")
         object.__setattr__(self, "noise", non_negative("noise", self.noise))
 
+    @property
+    def __name__(self) -> str:  # by which a grid tells its policies apart
+        return f"lookahead(noise={self.noise:g})"
+
     def __call__(self, step: Step) -> list[FST]:
         if self not in step.memory:
             step.memory[self] = _Pilot(step, self.noise / math.sqrt(3))
@@ -78,7 +82,11 @@ class _Pilot:
             self.horizon, self.rules = Horizon(columns, step, goal.shares, outlook), rules
         if step.steps_left > 1 and (is_surprised or step.t >= self.horizon.due):
             self.horizon.search(step, outlook, sigma, persist=is_first or not is_surprised)
-        return self.horizon.tree(step)
+        tree, own = self.horizon.tree(step), columns.planner.extension.of(step).own
+        if own and own.broken(sorted(step.place[fst] for fst in tree)):
+            self.horizon.due = step.t + 1  # the tree was found under an earlier step's constraints
+            return list(columns.planner.plan(step).fsts)
+        return tree
 
 
 class Forecast:

@@ -22,8 +22,7 @@ from .outlook import Outlook
 EMPTY = 1e-9  # levels this close count as equal, and one this low as empty
 MARGIN = 1e-7  # a proof must hold by this fraction, which is far beyond an engine's rounding
 WARM_UP = 20  # rounds. They halve the number of LPs, each of which takes as long as five rounds
-MOST_ROUNDS = 60  # of the LP. Large sites would take thousands, for the last point of the bound
-EXACT_UP_TO = 40  # terminals. On more, the last 1 % of a tree's weight can take seconds to prove
+MOST_ROUNDS = 60  # of the LP on a large site, where the bound's last points would take many minutes
 MOST_BUDGETS = 8  # each is priced in every round, so any more are rounded up to these
 LAST_FEW = 6  # updates, over which the cap at 100 is taken into account
 
@@ -100,15 +99,14 @@ class Goal:
     def lowered(self, bound: float, most_rounds: int = MOST_ROUNDS) -> float:
         """`bound`, lowered by column generation until the LP can reach it, or time is up."""
         columns, bound = self.columns, min(bound, self.ceiling)
-        is_large = columns.step.n > EXACT_UP_TO
-        for _ in range(most_rounds * (1 if is_large else 10)):
+        for _ in range(most_rounds * (1 if columns.is_large else 10)):
             if bound <= self.levels[0] or columns.seconds_left() <= 0:
                 break
             level, known = bound, len(columns.trees)
             weights, excess = self._master(self.needed(level))
             if excess <= 1e-7:
                 break
-            found, supply = self.priced(weights, 0.01 * is_large)
+            found, supply = self.priced(weights, 0.01 * columns.is_large)
             bound = min(bound, self.highest(weights, supply))
             if max(found) < known and bound == level:
                 break  # too close to call, so the level stands

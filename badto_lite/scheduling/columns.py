@@ -14,6 +14,8 @@ from ..step import ROUNDING, Step
 
 Ints = NDArray[np.intp]
 
+EXACT_UP_TO = 40  # terminals. On more, the last 1 % of a tree's weight can take seconds to prove
+
 
 class Columns:
     """The trees that have been found so far. Column 0 is the source alone.
@@ -43,6 +45,7 @@ class Columns:
         self.trees: list[tuple[int, ...]] = []
         self.covers, self.edges = np.zeros((step.n, 0)), np.zeros((len(rows), 0), np.float32)
         self.uses, self._distances = np.zeros(0), np.zeros((0, 0))
+        self.is_large = step.n > EXACT_UP_TO
         self.add(())
 
     def add(self, chosen: Iterable[int]) -> int:

@@ -22,16 +22,16 @@ ON_THE_WAY = 0.15  # per point of the lowest battery's mean over the steps
 PER_CHANGE = 1.5  # per edge change, times gamma, over the number of terminals
 PER_EMPTY = 50.0  # per step that a battery spends empty
 # Under noise, whose standard deviation is sigma in one step:
-WARY = 0.3  # takes the place of ON_THE_WAY
-REACTION = 4  # steps of bad luck that can add up before a later plan makes them good
+PER_RISK = 30.0  # per step that a battery can be expected to spend empty
+REACTION = 3  # steps of bad luck that can add up before a later plan makes them good
 BLUR = (0.6, 1 / 15)  # the soft minimum's reach in sigmas, and more for each step that is left
-RESTLESS = 1.35  # times PER_CHANGE, as luck adds changes to those that are planned
+DISCOUNT = 0.85  # on the price of a change, which buys more when there is bad luck to make good
 
 SOFTNESS = (4.0, 1.5, 0.6)  # a soft minimum also feels batteries within about this many points
-LONGEST = 6  # the most steps in a row that one move rewrites
+LONGEST = 9  # the most steps in a row that one move rewrites; on a large site, 6
 TRIED = 40  # moves of each kind that are valued in full
 PRICED = 3  # windows at least for which a new column is sought, when no known one helps
-ESCAPES = 0.8  # from a local optimum, for each terminal
+ESCAPES = 0.6  # from a local optimum, for each terminal
 
 
 class Sequencer:
@@ -49,10 +49,9 @@ class Sequencer:
         ahead = np.arange(1, self.updates + 1, dtype=np.float32)[:, None, None]
         self.spread = float(sigma) * np.sqrt(ahead.clip(max=REACTION))
         self.previous = columns.in_place(step)
-        self.change_price = PER_CHANGE * (RESTLESS if sigma else 1) * step.settings.gamma / step.n
+        self.change_price = PER_CHANGE * (DISCOUNT if sigma else 1) * step.settings.gamma / step.n
         # How much each step's minimum counts.
-        on_the_way = WARY if sigma else ON_THE_WAY
-        self.importance = np.full(self.updates, on_the_way / self.updates, np.float32)
+        self.importance = np.full(self.updates, ON_THE_WAY / self.updates, np.float32)
         self.importance[-1] += 1
         self.no_handicap: NDArray[Any] = np.zeros((step.n, 1), np.float32)
 
@@ -115,7 +114,7 @@ class Sequencer:
         if not self.sigma:
             return PER_EMPTY * (levels < 1e-4).sum(axis=0)  # single precision is that coarse
         # The logistic curve, with this 1.7, is within 0.01 of the normal distribution's tail.
-        return PER_EMPTY * (1 / (1 + np.exp((1.7 * levels / self.spread).clip(max=30)))).sum(axis=0)
+        return PER_RISK * (1 / (1 + np.exp((1.7 * levels / self.spread).clip(max=30)))).sum(axis=0)
 
     def worth(self, sequences: Ints, softness: float, handicap: Floats) -> Floats:
         """What each of several sequences is worth: nothing at all, if it breaks a budget."""
@@ -163,7 +162,8 @@ class Windows:
     ) -> None:
         self.search, self.sequence, self.columns = search, sequence, search.columns
         last, t = search.updates, np.arange(search.updates)
-        spans = [(s, s + k) for k in range(1, LONGEST + 1) for s in range(last - k + 1)]
+        longest = 6 if self.columns.is_large else LONGEST
+        spans = [(s, s + k) for k in range(1, longest + 1) for s in range(last - k + 1)]
         self.start, self.end = np.transpose(spans)
         self.inside = (self.start[:, None] <= t) & (t < self.end[:, None])
         self.budget = np.where(self.inside, search.budget, np.inf).min(axis=1)
@@ -204,12 +204,14 @@ class Windows:
         need = missed.max(axis=1) + self.gains.max(axis=1)
         count = max(len(self.search.battery) // 12, PRICED)
         chosen = self.search.rng.permutation(np.argsort(-need)[: 10 * count])[:count]
-        found = []
+        if self.search.sigma:  # only the first step will be built as planned, so it gets a turn
+            chosen[-1] = np.where(self.start == 0, need, -np.inf).argmax()
+        found, gap = [], 0.02 * self.columns.is_large
         for w in chosen:
             # Beside a neighbour that has an edge, building it saves a change; otherwise it is one.
             sides = [p for p in (self.before[w], self.after[w]) if p >= 0]
             costs = self.search.change_price * (1 - 2 * self.columns.edges[:, sides]).sum(axis=1)
-            found.append(self.columns.heaviest(self.weights[w], costs, 0.02, self.budget[w])[0])
+            found.append(self.columns.heaviest(self.weights[w], costs, gap, self.budget[w])[0])
         return np.where(self.inside[chosen], np.array(found)[:, None], self.sequence)
 
 
