@@ -72,8 +72,9 @@ STILL = LARGE.replace("Panel(", "type('Editor', (Panel,), {})(")
 
 
 @pytest.fixture
-def page_of(tmp_path):
+def page_of(tmp_path, monkeypatch):
     """Makes a lesson of one widget and its things to try, and returns the two as on the page."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # a shell replaces it
 
     def page(widget, text, strict=True):
         tries = new_markdown_cell(f"**Things to try**\n\n{text}")

@@ -545,3 +545,11 @@ def test_a_schedule_that_outgrows_the_worlds_budget_is_told_of_lookahead():
     methods = {"ahead": bl.Method(settings=ONE_SIDE, schedule=True)}
     with pytest.raises(bl.InputError, match="At step 1: .* follows its forecast.*lookahead"):
         bl.compare(SEESAW, methods, 3, world=bl.World(budget=0.1))
+
+
+def test_a_run_that_failed_at_its_first_step_is_not_drawn():
+    with pytest.raises(bl.InputError, match="At step 1") as caught:
+        bl.simulate(SEESAW, ONE_SIDE, policy=lambda step: None)
+    for draw in bl.plots.overview, bl.plots.timeline, bl.plots.batteries:
+        with pytest.raises(bl.InputError, match="no plan to draw"):
+            draw(caught.value.run)

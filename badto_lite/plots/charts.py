@@ -174,8 +174,10 @@ def frontier(
 
 
 def check_run(run: Any, name: str = "run") -> None:
-    """Refuse anything that is not a Run."""
+    """Refuse anything that is not a Run with something to draw."""
     expect(name, run, Run, "pass what bl.simulate returned")
+    if not run.plans:
+        raise InputError(f"{name} failed at its first step, so it has no plan to draw; resume it.")
 
 
 def check_runs(runs: Any) -> None:
