@@ -205,9 +205,11 @@ def fsts_in(diagram: Diagram, parts: Parts) -> list[int]:
 def trace(diagram: Diagram, below: NDArray[Any]) -> list[int]:
     """The FSTs of the tree that `cheapest` found."""
     parent, left, right = diagram.arcs
-    best_arcs = diagram.arcs[:, below[left] + below[right] == below[parent]]
-    children = {node: pair for node, *pair in best_arcs.T.tolist()}
+    best = np.flatnonzero(below[left] + below[right] == below[parent])
+    arc_of = np.full(diagram.size, -1)  # a leaf has none
+    np.maximum.at(arc_of, parent[best], best)
     nodes = [diagram.root]
     for node in nodes:
-        nodes += children.get(node, [])
+        if (arc := arc_of[node]) >= 0:
+            nodes += int(left[arc]), int(right[arc])
     return sorted(node - 1 for node in nodes if 0 < node <= diagram.fst_count)
