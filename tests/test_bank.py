@@ -199,6 +199,14 @@ def test_a_round_may_be_modelled_by_a_loop_that_adds_cuts():
             rows = rows + [go[s][:, s].sum() <= len(s) - 1 for s in loops]
 
     assert load_problem("van").check(van)
+    # That holds whichever cuts are found, since no plan of several loops ties with the best round.
+    for km in (np.array(case["km"]) for case in load_problem("van").module.CASES):
+        costs = {True: set(), False: set()}
+        for plan in permutations(range(len(km))):
+            if all(i != j for i, j in enumerate(plan)):
+                is_round = nx.is_connected(nx.Graph(enumerate(plan)))
+                costs[is_round].add(km[range(len(km)), plan].sum())
+        assert min(costs[True]) not in costs[False]
 
 
 @pytest.mark.full

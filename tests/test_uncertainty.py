@@ -209,6 +209,6 @@ def test_under_random_drains_lookahead_beats_the_simple_policy():
         "simple": bl.Method("steiner+gabriel", bl.Settings(priority="weakest_first")),
         "ahead": bl.Method("steiner+gabriel", policy=lookahead(5)),
     }
-    table = bl.study(methods, range(600, 608), world=bl.World(noise=5), seeds=[1])
+    table = bl.study(methods, range(600, 620), world=bl.World(noise=5), seeds=[1])
     emptied = table.groupby("method").emptied.sum()
     assert bl.paired(table).low.item() > 8 and emptied["ahead"] <= emptied["simple"]

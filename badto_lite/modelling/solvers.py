@@ -73,7 +73,8 @@ def checked_solver(solver: str | None) -> str:
 
 def run_solver(problem: cp.Problem, solver: str, gap: float, seconds: float) -> Outcome:
     """Solve `problem`, which minimises, and say what is proven. Infeasible has the bound inf."""
-    options = OPTIONS[solver](float(gap), min(seconds, 1e6)) if solver in OPTIONS else {}
+    gap = min(float(gap), 1.0)  # the most that CPLEX takes
+    options = OPTIONS[solver](gap, min(seconds, 1e6)) if solver in OPTIONS else {}
     try:
         data, chain, inverse = problem.get_problem_data(solver, solver_opts=options)
     except cp.SolverError as error:

@@ -26,7 +26,8 @@ def differences(study: pd.DataFrame, baseline: str | None, column: str) -> pd.Da
     baseline, luck = methods[0] if baseline is None else baseline, ["layout", "seed"]
     keys = luck if "seed" in study else luck[:1]
     values = study.astype({column: float}).groupby([*keys, "method"], sort=False, dropna=False)
-    wide = values[column].mean().unstack("method", sort=False)[methods]
+    # Not sort=False, with which pandas 2.2 puts shuffled rows' values under the wrong labels.
+    wide = values[column].mean().unstack("method")[methods]
     if wide.isna().any(axis=None):
         raise InputError(
             f"Some method has no {column} for a layout or seed that another has, so the runs "

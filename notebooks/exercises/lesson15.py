@@ -110,6 +110,7 @@ def solve_dual(c: Floats, A: Floats, b: Floats) -> Floats | None:
 
 def _judge_is_certificate(answer: Answer) -> None:
     crossed = np.array([3, 4]), np.array([[1, 1], [1, 2]]), np.array([2, 5])
+    tilted = np.array([5, 2]), np.array([[2, 1], [2, 2]]), np.array([3, 4])
     cases = [
         (_WORKSHOP, [3, 6], [125, 25, 0], True, "both are feasible, and both give 3300"),
         (_THREE, [4, 6, 0], [3, 1], True, "both are feasible, and both give 44"),
@@ -120,7 +121,7 @@ def _judge_is_certificate(answer: Answer) -> None:
         (_WORKSHOP, [12, 0], [150, 0, 0], False, "x uses 24 of row 1, where there are 12"),
         (_WORKSHOP, [6, 0], [0, 150, 0], False, "y values product 1 at 150, below its 400"),
         (crossed, [-1, 3], [2, 1], False, "x has a negative entry"),
-        (_DOORS, [4, 3], [-4.5, 0, 2.5], False, "y has a negative entry"),
+        (tilted, [1, 1], [3, -0.5], False, "y has a negative entry"),
     ]
     for (c, A, b), x, y, right, why in cases:
         if as_truth(answer(c, A, b, np.array(x), np.array(y))) != right:
