@@ -8,6 +8,7 @@ import sys
 import time
 import warnings
 from functools import partial
+from itertools import product
 
 import pandas as pd
 from harness import SHARED, in_fresh_process, peak_megabytes, report
@@ -77,19 +78,20 @@ def targets():
             )
 
 
-def one_large(seed):
-    network, settings = bl.random_network(100, seed), bl.Settings(budget=1.6 * 5**0.5)
+def one_large(n, budget, seed):
+    network, settings = bl.random_network(n, seed), bl.Settings(budget=budget)
     how = {"pool": "thinned", "time_limit": None, "progress": False}
     seconds, run = timed(lambda: bl.schedule(network, settings, **how))
     return seconds, peak_megabytes(), run.summary()
 
 
 def large():
-    for seed in FRESH[:3]:
-        seconds, memory, run = in_fresh_process(one_large, seed)
+    for (n, budget), seed in product([(100, 1.6 * 5**0.5), (100, 3.2), (50, 2.2)], FRESH[:3]):
+        seconds, memory, run = in_fresh_process(one_large, n, budget, seed)
         end, bound = run["final_min_battery"], run["bound"]
         said = f"{seconds:.0f} s, {memory:.0f} MB; {end:.1f} of {bound:.1f}"
-        report("100 terminals on thinned", said, "60 s, 450 MB", seconds <= 60 and memory <= 450)
+        name = f"{n} terminals, budget {budget:.2f}, seed {seed}"
+        report(name, said, "60 s, 450 MB", seconds <= 60 and memory <= 450)
 
 
 def long():

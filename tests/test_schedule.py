@@ -9,8 +9,11 @@ import pytest
 
 import badto_lite as bl
 from badto_lite import plots, widgets
+from badto_lite.scheduling.bound import Goal
 from badto_lite.scheduling.columns import Columns
 from badto_lite.scheduling.horizon import Horizon
+from badto_lite.scheduling.outlook import Outlook
+from badto_lite.step import Step
 
 SEESAW = bl.Network([(0, 0), (-1, 0), (1, 0)], [100, 20, 40])
 ONE_SIDE = bl.Settings(budget=0.6)
@@ -73,6 +76,22 @@ def test_no_sequence_of_trees_beats_the_bound_and_the_schedule_is_near_the_best(
     assert run.summary()["emptied"] == (best is None) == bool(said)
     if best is not None:
         assert best - 1 <= run.summary()["final_min_battery"] <= best + 1e-9 <= run.bound + 2e-9
+
+
+@pytest.mark.parametrize("seed", range(1, 45, 7))
+def test_multiplicative_weights_prove_the_bound_that_the_lp_proves(seed):
+    network, settings = tiny(seed)
+    step = Step(network, settings, "steiner+gabriel")
+    one, other = (Goal(Columns(step), network.battery, Outlook.steady(step, 5)) for _ in range(2))
+    best = best_of_all_runs(network, settings, step.pool, 6) or -math.inf
+    assert best - 1e-9 <= one.nudged(one.ceiling) == other.lowered(other.ceiling)
+
+
+@pytest.mark.full
+def test_on_a_large_site_that_is_short_of_length_the_run_and_the_bound_are_close():
+    network, settings = bl.random_network(100, 1000), bl.Settings(budget=3.22)
+    run, said = scheduled(network, settings, pool="thinned", time_limit=None)
+    assert not said and run.bound - 9 < run.summary()["final_min_battery"] < run.bound < 90
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -33,6 +33,7 @@ GROWTH = 1.6  # of the margin, from round to round
 
 # Where terminals are alike, a price buys all of them or none. If the tree that fits is this many
 # typical FSTs from the bound, get a better one before the rounds, in case they are cut short.
+# The same goes where there is no time for a round.
 FAR = 20
 
 # On a lattice, thousands of trees are equal but for the order in which their parts were summed.
@@ -93,7 +94,7 @@ class Search:
         above = completions(self.diagram, below)
         floor, count = self.bound, self.diagram.fst_count
         typical_fst = price * float(self.length.sum()) / count
-        if self.best - floor > FAR * typical_fst:
+        if self.best - floor > FAR * typical_fst or time.perf_counter() > deadline:
             cost, chosen = shorten(self.too_long())
             if cost < self.best:
                 self.best, self.chosen = cost, chosen.copy

@@ -23,6 +23,8 @@ EMPTY = 1e-9  # levels this close count as equal, and one this low as empty
 MARGIN = 1e-7  # a proof must hold by this fraction, which is far beyond an engine's rounding
 WARM_UP = 20  # rounds. They halve the number of LPs, each of which takes as long as five rounds
 MOST_ROUNDS = 60  # of the LP on a large site, where the bound's last points would take many minutes
+NUDGES = 300  # quick rounds that follow those, on a large site whose LP is still out of reach
+IN_FULL = 100  # one in so many of those is priced in full, which can take seconds
 MOST_BUDGETS = 8  # each is priced in every round, so any more are rounded up to these
 LAST_FEW = 6  # updates, over which the cap at 100 is taken into account
 
@@ -68,9 +70,9 @@ class Goal:
         """k_j: how many of the updates must charge each terminal, for it to end at `level`."""
         return (self.ends < level - EMPTY).sum(axis=0).astype(float)
 
-    def priced(self, weights: Floats, gap: float) -> tuple[list[int], float]:
+    def priced(self, weights: Floats, gap: float, quick: bool = False) -> tuple[list[int], float]:
         """The heaviest tree within each budget, and a limit on the weight that the run delivers."""
-        found = [self.columns.heaviest(weights, None, gap, budget) for budget in self.budgets]
+        found = [self.columns.heaviest(weights, None, gap, b, quick) for b in self.budgets]
         most = np.array([most for _, most in found]) + MARGIN * weights.sum()
         return [column for column, _ in found], float(self.counts @ most)
 
@@ -112,6 +114,31 @@ class Goal:
                 break  # too close to call, so the level stands
         return bound
 
+    def nudged(self, bound: float) -> float:
+        """`bound`, lowered by multiplicative weights: whoever a tree leaves short gains weight.
+
+        On a large site, the LP's duals leap about for hundreds of rounds, and prove little. These
+        weights settle, and the trees that they find are better columns too.
+        """
+        columns = self.columns
+        is_over = bound <= self.levels[0] or columns.seconds_left() <= 0
+        if is_over or self._master(self.needed(bound))[1] <= 1e-7:
+            return bound
+        weights = mean = 1.0 * (np.arange(len(self.battery)) != self.source)
+        for k in range(1, NUDGES + 1):
+            # A quick price proves less, so now and then the recent mean is priced in full.
+            tried = weights if (quick := k % IN_FULL > 0) else mean
+            _, supply = self.priced(tried, 0.01, quick)
+            if supply == np.inf or columns.seconds_left() <= 0:  # the MILP has no quick proof
+                break
+            bound, mean = min(bound, self.highest(tried, supply)), 0.97 * mean + 0.03 * weights
+            best = (weights @ columns.covers * columns.fit(self.budgets)).argmax(axis=1)
+            short = (self.needed(bound) - columns.covers[:, best] @ self.counts) / self.updates
+            weights = weights * np.exp(2 * short / np.sqrt(k + 10))
+            weights /= weights.mean()
+        self._master(self.needed(bound))  # for its shares
+        return bound
+
     def _master(self, needed: Floats) -> tuple[Floats, float]:
         """The LP's duals, and the fraction by which it overruns the steps that there are."""
         fit = self.columns.fit(self.budgets)
@@ -132,7 +159,8 @@ class Goal:
         for few in range(1, min(self.updates, LAST_FEW + 1)):
             last = Goal(self.columns, full, self.outlook.part(self.updates - few, self.updates))
             bound = last.lowered(min(bound, last.warm_up(1)), MOST_ROUNDS // 10)
-        return self.lowered(bound)
+        bound = self.lowered(bound)
+        return self.nudged(bound) if self.columns.is_large else bound
 
     def is_hopeless(self) -> bool:
         """Whether it is proven that some battery is empty after these updates, if not before."""

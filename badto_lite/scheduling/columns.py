@@ -90,11 +90,13 @@ class Columns:
         edge_costs: Floats | None = None,
         gap: float = 0.0,
         budget: float | None = None,
+        quick: bool = False,
     ) -> tuple[int, float]:
         """The pricing problem: the column of most weight, and a proven limit on any tree's weight.
 
         This is one step of the model, with `weights` as its rewards and no cost on length. Any
         `edge_costs` are taken off its weight. The limit holds at any `gap`, and when time is up.
+        A `quick` answer is the engine's first, as if time were up already.
         """
         self.tick()
         r = -weights
@@ -103,7 +105,7 @@ class Columns:
         step = self.step.priced(r=r, fst_cost=costs)
         if budget is not None and budget != step.budget:
             step = step.with_budget(float(budget))
-        plan = self.planner.plan(step, gap, max(self.seconds_left(), 0))
+        plan = self.planner.plan(step, gap, 0 if quick else max(self.seconds_left(), 0))
         column = self.add(step.place[fst] for fst in plan.fsts)
         return column, plan.gap * max(abs(plan.objective), 1) - plan.objective
 
