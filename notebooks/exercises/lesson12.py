@@ -157,7 +157,8 @@ def _judge_generate(answer: Answer) -> None:
     ]:
         got = as_number(answer(np.array(needed, float), _pricing(trees)))
         if not close(got, steps):
-            early = " Go on for as long as the heaviest tree weighs more than 1." * (got > steps)
+            early = " Go on for as long as the pricing problem finds a tree that weighs over 1."
+            early *= got > steps
             raise Wrong(
                 f"On {site}, with the needs {needed}, the LP over all trees takes {steps} steps. "
                 f"You give {got:.4g}.{early}"
@@ -172,7 +173,8 @@ def _pricing(trees: Floats) -> Answer:
         if next(calls, None) is None:
             raise Wrong(
                 f"You have asked for 30 trees, on a site that has {trees.shape[1]}. Add each new "
-                "one to your columns, and stop once the heaviest weighs no more than 1 + 1e-6."
+                "one to your columns, and stop once the pricing problem's tree weighs no more "
+                "than 1 + 1e-6."
             )
         weights = as_array(weights, (len(trees),), "the LP's weights to heaviest")
         # On a real site, rounding leaves the last tree a hair over 1. So it does here.
