@@ -98,6 +98,21 @@ def test_prices_and_ranges_agree_with_solving_again(seed):
             )
 
 
+@seeds(4, 30)
+def test_the_slack_is_what_cvxpy_evaluates(seed):
+    objective, rows = random_model(seed, tight=False, integers=seed % 4 < 2)
+    x, y = sorted(objective.variables(), key=lambda v: v.name())
+    rows += [cp.pos(x[0, 0] - 9) <= 3, cp.sum_largest(y, 2) <= 7, cp.min(x) >= -20]
+    report = explain(objective, rows)
+    for v in x, y:
+        v.save_value(
+            np.reshape([r.value for r in report.variables.itertuples() if r[1] is v], v.shape)
+        )
+    for row in report.rows.itertuples():
+        assert row.slack == pytest.approx(abs(row.constraint.expr.value[row.index]), abs=1e-5)
+    assert list(report.rows.slack[-3:-2]) == [3]
+
+
 @seeds(4, 60)
 def test_a_runaway_direction_breaks_nothing_and_pays(seed):
     rng = np.random.default_rng(seed)
@@ -213,7 +228,7 @@ def shapes():
 def test_whatever_cvxpy_can_write_is_read_right(k, tmp_path):
     cost, rows = list(shapes())[k]
     report = explain(cp.Maximize(5 - cost), rows)
-    assert str(report) and str(report.math())
+    assert str(report) and "Maximise" in report.math()
     assert report.value == pytest.approx(5 - solved(cp.Minimize(cost), rows))
     for suffix in "lp", "mps":
         highs = highspy.Highs()
@@ -317,6 +332,21 @@ def test_no_big_m_leaks_into_the_optimum(M, demand, form):
     cost, rows = lots(M, demand, form)
     assert F.solve(cost, rows) == pytest.approx(cheapest_lots(demand)) == cost.value
     assert all(row.violation().max() < 1e-6 for row in rows)
+
+
+@pytest.mark.parametrize("M", [1e10, 1e12, 1e14])
+@seeds(4, 20)
+def test_a_vast_big_m_never_cuts_the_optimum_off(M, seed):
+    rng = np.random.default_rng(seed)
+    rent, demand, cost = rng.uniform(20, 90, 4), rng.uniform(1, 9, 5), rng.uniform(1, 9, (4, 5))
+    choices = np.array(list(itertools.product([False, True], repeat=4))[1:])
+    best = min(rent[some].sum() + cost[some].min(axis=0) @ demand for some in choices)
+    x, y = cp.Variable((4, 5), nonneg=True), cp.Variable(4, boolean=True)
+    rows = [cp.sum(x, axis=0) == demand, (cp.sum(x, axis=1) <= M * y).set_label("link")]
+    try:
+        assert F.solve(rent @ y + cp.sum(cp.multiply(cost, x)), rows) == pytest.approx(best)
+    except bl.InputError as error:
+        assert "The numbers in link[0]" in str(error)
 
 
 def test_a_big_m_beyond_reach_is_refused_by_name():

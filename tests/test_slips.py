@@ -235,3 +235,15 @@ def test_a_comparison_used_as_a_number_gets_a_hint_under_its_cell():
     NotebookClient(notebook, allow_errors=True).execute()
     hinted = ["indicator variable" in str(cell.outputs) for cell in notebook.cells]
     assert hinted == [False, True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("terms", "message"),
+    [
+        (lambda m: cp.square(m.z[1]), r"returned \S*z\[1\].*, which is not linear\. In place of"),
+        (lambda m: cp.Variable(name="w") * m.x[0], r"returned w \* x\[0\], which is not linear"),
+    ],
+)
+def test_a_term_that_is_not_linear_is_quoted_as_it_was_written(terms, message):
+    with pytest.raises(bl.InputError, match=message):
+        bl.solve(bl.random_network(5, seed=1), terms=terms)

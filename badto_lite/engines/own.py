@@ -12,6 +12,7 @@ import numpy as np
 from ..errors import InputError, notify
 from ..formulation import Model
 from ..modelling.constraints import (
+    NO_SQUARES,
     Constraints,
     Variable,
     check_expression,
@@ -78,7 +79,7 @@ class Own:
     def unbounded(self) -> InputError:
         """The error for a cost with no least value, naming the variables that run away."""
         names = {}
-        with suppress(InputError):  # another solver may take terms that are not linear
+        with suppress(InputError):  # another solver may take constraints that are not linear
             report = explain(self.cost, self.rows, time_limit=PATIENCE)
             names = {v.name(): "rises" if rate > 0 else "falls" for v, _, rate in report.runaway}
         how = " and ".join(f"{name} {way}" for name, way in names.items())
@@ -208,8 +209,11 @@ def _parts(name: str, own: OwnFunction, model: Model) -> Parts:
                 f"{lead} {short(term)}; return one expression with a single value, such as "
                 f"{_EXAMPLES[name]}, or that and a list of its constraints."
             )
-        cost = cp.sum(term + cost)
+        cost = term if isinstance(term, cp.Expression) else cp.Constant(term)
         check_expression(cp.Minimize(cost), lead)
+        if not (cost.is_affine() or cost.is_pwl()):
+            raise InputError(f"{lead} {short(cost)}, which is not linear. {NO_SQUARES}")
+        cost = cp.sum(cost)
     return cost, checked_rows(items, lead)
 
 

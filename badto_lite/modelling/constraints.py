@@ -15,6 +15,11 @@ from ..errors import InputError
 
 Constraints = list[cp.Constraint]
 
+NO_SQUARES = (
+    "In place of a square, cp.sum_squares or cp.norm, use cp.sum, cp.abs or cp.norm1; the square "
+    "of a binary is the binary itself."
+)
+
 
 class Variable(cp.Variable):
     """A Model's x or z. It knows its `owner`, and notes when its value `was_read`."""
@@ -133,9 +138,8 @@ def explain_refusal(problem: cp.Problem, solver: str, error: Exception) -> Input
     for part in (*problem.constraints, problem.objective):
         if not all(side.is_pwl() for side in part.args):
             return InputError(
-                f"{short(part)} is not linear, and {solver} takes only linear models here. In "
-                "place of a square, cp.sum_squares or cp.norm, use cp.sum, cp.abs or cp.norm1; "
-                "the square of a binary is the binary itself."
+                f"{short(part)} is not linear, and {solver} takes only linear models here. "
+                + NO_SQUARES
             )
     return InputError(f"{solver} failed ({error}); try another solver.")
 
@@ -157,5 +161,6 @@ def _key(variable: cp.Variable) -> object:
 
 def short(thing: Any) -> str:
     """`thing` on one line, to quote in a message."""
+    thing = thing.args[0] if isinstance(thing, cp.Minimize | cp.Maximize) else thing
     text = str(thing) if isinstance(thing, Canonical) else None
     return textwrap.shorten(text or repr(thing), 80, placeholder=" ...")

@@ -4,6 +4,7 @@ import math
 import os
 import tempfile
 import time
+from dataclasses import replace
 from functools import cached_property
 from numbers import Real
 from pathlib import Path
@@ -134,7 +135,7 @@ class Report:
         slack, price, low, high = np.full((4, model.A.shape[0]), np.nan)
         reduced = np.full(model.A.shape[1], np.nan)
         if self._x is not None:
-            activity = model.A @ self._x
+            activity = model.A @ _exact(linear, self._x)
             slack = np.minimum(model.row_high - activity, activity - model.row_low)
             _, rows, costs = scaled(model)
             slack = np.where(slack * rows < TOLERANCE, 0, slack)
@@ -146,6 +147,7 @@ class Report:
             low = np.where(linear.senses == ">=", -np.inf, activity)
             high = np.where(linear.senses == "<=", np.inf, activity)
             tight = np.array([kind.name != "kBasic" for kind in basis.row_status], dtype=bool)
+            tight &= slack == 0
             if tight.any():
                 ranging = self._highs.getRanging()[1]
                 low = np.where(tight, np.array(ranging.row_bound_dn.value_) / rows, low)
@@ -223,7 +225,7 @@ class Report:
         return Path(path)
 
     def __repr__(self) -> str:
-        return repr(self._text())
+        return str(self._text())
 
     def _repr_html_(self) -> str:
         return self._text()._repr_html_()
@@ -232,7 +234,7 @@ class Report:
         tell = {"infeasible": self._infeasible, "unbounded": self._unbounded}
         head, *rest = tell.get(self.status, self._solved)()
         warnings: list[Section] = [(f"Warning: {warning}", []) for warning in self.warnings]
-        return Text([head, *rest, *warnings] if head[1] else [head, *warnings, *rest])
+        return Text.of([head, *rest, *warnings] if head[1] else [head, *warnings, *rest])
 
     def _infeasible(self) -> list[Section]:
         linear, found = self._linear, self._found
@@ -364,6 +366,19 @@ def widest(linear: Linear) -> str:
         f"The numbers in {linear.row(int(spread.argmax()))} lie too far apart for its tolerances. "
         "Make a big M as small as the data allow, or change the units."
     )
+
+
+def _exact(linear: Linear, x: Array) -> Array:
+    """`x`, where each stand-in for an abs or a max equals it. A solver need only stay above."""
+    model, n, m = linear.matrices.relaxed(), len(linear.columns), len(linear.rows)
+    if len(x) == n:
+        return x
+    # Fix the user's own variables, and leave all the slack that there is in their constraints.
+    fixed = (np.arange(len(x)) < n) | linear.matrices.integer
+    cost = (1.0 * (linear.senses == "<=") - (linear.senses == ">="))[:m] @ model.A[:m]
+    low, high = np.where(fixed, x, model.low), np.where(fixed, x, model.high)
+    found = replace(model.only(np.arange(m, model.A.shape[0])), cost=cost, low=low, high=high)
+    return x if (exact := found.solve().x) is None else exact
 
 
 def _nonzero(entries: list[Any], values: Array | None) -> list[tuple[Any, Index, float]]:

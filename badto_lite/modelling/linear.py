@@ -17,7 +17,7 @@ from cvxpy.utilities.coeff_extractor import CoeffExtractor
 from scipy import sparse
 
 from ..errors import InputError
-from .constraints import short
+from .constraints import NO_SQUARES, short
 from .matrices import Array, Matrices
 
 Index = tuple[int, ...]
@@ -137,10 +137,7 @@ class Linear:
             t, rows = CANON_METHODS[kind](atom, args)
             self._defining += rows
             return t
-        raise InputError(
-            f"{short(whole)} is not linear. In place of a square, cp.sum_squares or cp.norm, use "
-            "cp.sum, cp.abs or cp.norm1; the square of a binary is the binary itself."
-        )
+        raise InputError(f"{short(whole)} is not linear. {NO_SQUARES}")
 
     def _structure(self, variable: cp.Variable) -> None:
         """Write out what a variable's attributes say, beyond bounds and integrality."""

@@ -52,6 +52,10 @@ class Matrices:
         """The LP relaxation."""
         return replace(self, integer=np.zeros_like(self.integer))
 
+    def binary(self) -> Array:
+        """Which columns can only be 0 or 1."""
+        return self.integer & (self.low >= 0) & (self.high <= 1)
+
     def rounded(self, x: Array) -> Array:
         """`x` with its integer variables rounded."""
         return np.where(self.integer, x.round(), x) + 0.0

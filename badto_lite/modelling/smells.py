@@ -55,7 +55,7 @@ def _unlinked(linear: Linear, model: Matrices) -> Iterator[str]:
     n, constrained = len(part), {labels[node[v.id]] for g in groups for v in g}
     resting = np.clip(0, model.low, model.high)
     pushed = (abs(model.A).T @ model.broken(resting) > 0) | (resting != 0) | (model.cost < 0)
-    switch = (model.integer & (model.low >= 0) & (model.high <= 1))[:n]
+    switch = model.binary()[:n]
     ranks = []  # of each part: whether it stands alone, and how much it looks like the main one
     for k in range(count if count > 1 else 0):
         mine = part == k
@@ -169,7 +169,7 @@ def big_m(linear: Linear, first: Array | None, x: Array | None) -> Iterator[str]
             )
             return
     # How large do the amounts get? Judge by the answer, and by the rows that have no big M.
-    binary = model.integer & (model.low >= 0) & (model.high <= 1)
+    binary = model.binary()
     big, small = row_max(size * binary), row_max(size * ~binary)
     risky = (small > 0) & (big >= 0.1 / TOLERANCE * small)
     bound = abs(np.where(np.isinf(model.row_high), model.row_low, model.row_high))

@@ -13,6 +13,7 @@ from scipy import sparse
 from .matrices import TOLERANCE, Array, Matrices, Result
 
 MOST_SOLVES = 300
+VAST = 1e7  # a big M of more than this many times its row's amounts gets a second opinion
 
 
 def scaled(model: Matrices) -> tuple[Matrices, Array, float]:
@@ -68,18 +69,47 @@ def _drowned(model: Matrices, x: Array) -> bool:
     return bool(((cancelled > 1e10 * amounts) & ~noise).any())
 
 
-def settle(model: Matrices, deadline: float, logging: Any = (), **options: Any) -> Result:
-    """Solve, and branch on any integer that leaks, until an answer holds once it is rounded.
+def _moderated(model: Matrices, x: Array | None) -> Matrices | None:
+    """`model` with each vast big M cut to 1,000 times the amounts in `x`; None if it has none."""
+    binary = model.binary()
+    if not binary.any() or abs(model.A.data).max(initial=0) < VAST * 1e-3:
+        return None
+    A, unit = sparse.coo_array(model.A), row_max(abs(model.A) * ~binary)
+    most = 1e3 * unit[A.row] * (1e3 if x is None else abs(x).max(initial=1))
+    vast = binary[A.col] & (most > 0) & (abs(A.data) > np.maximum(most, VAST * unit[A.row]))
+    if not vast.any():
+        return None
+    cut = np.where(vast, A.data - np.sign(A.data) * most, 0)
+    # Where the switch is 1 when the row is in force, as in M * (1 - y), the bound holds M too.
+    high, low = (np.bincount(A.row, part, len(unit)) for part in (cut.clip(0), cut.clip(max=0)))
+    A = sparse.csr_array((A.data - cut, A.coords), A.shape)
+    return replace(model, A=A, row_low=model.row_low - low, row_high=model.row_high - high)
 
-    The status is "failed" if that takes too many solves. "unbounded" is said only of a model
-    that has a feasible point. The result's `highs` is that of the first solve, of `scaled(model)`,
-    which alone is given the options in `logging`.
+
+def settle(model: Matrices, deadline: float, logging: Any = (), **options: Any) -> Result:
+    """Solve, so that the answer holds once it is rounded; or else give the status "failed".
+
+    "unbounded" is said only of a model that has a feasible point. The result's `highs` is that of
+    the first solve, of `scaled(model)`, which alone is given the options in `logging`.
     """
     model = scaled(model)[0]
+    result = _branched(model, deadline, logging, **options)
+    # Beside a vast big M, HiGHS can also cut the optimum off. A better point proves that it has.
+    if result.status in ("optimal", "infeasible") and (rival := _moderated(model, result.x)):
+        x, least = _branched(rival, deadline, **options).x, math.inf
+        if result.x is not None:
+            least = model.cost @ result.x - TOLERANCE * (1 + abs(model.cost @ result.x))
+        if x is not None and model.cost @ x < least and not model.broken(x).any():
+            return Result("failed", x, result.highs)
+    return result
+
+
+def _branched(model: Matrices, deadline: float, logging: Any = (), **options: Any) -> Result:
+    """Solve, and branch on any integer that leaks, until an answer holds once it is rounded."""
     first = result = model.solve(deadline, **options, **dict(logging))
     if first.status in ("infeasible", "unbounded") and model.cost.any():
         # HiGHS's presolve does not always tell these two apart.
-        status = settle(replace(model, cost=0 * model.cost), deadline, **options).status
+        status = _branched(replace(model, cost=0 * model.cost), deadline, **options).status
         return first._replace(status="unbounded" if status == "optimal" else status)
     if first.x is not None and _ignored(model, first.x):
         return Result("failed", None, first.highs)

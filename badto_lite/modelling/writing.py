@@ -3,7 +3,6 @@
 import html
 import re
 import tempfile
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -15,14 +14,19 @@ from .linear import Linear, distinct, few, number
 Section = tuple[str, list[str]]
 
 
-@dataclass(frozen=True, repr=False)
-class Text:
+class Text(str):
     """Sentences, each over some formulas, which read well in a terminal and in a notebook."""
 
     sections: list[Section]
 
+    @classmethod
+    def of(cls, sections: list[Section]) -> "Text":
+        text = cls("\n".join("\n    ".join([head, *lines]) for head, lines in sections))
+        text.sections = sections
+        return text
+
     def __repr__(self) -> str:
-        return "\n".join("\n    ".join([head, *lines]) for head, lines in self.sections)
+        return str(self)
 
     def _repr_html_(self) -> str:
         style = "margin: 0.3em 0 0.6em 1.5em; overflow-x: auto; white-space: pre; line-height: 1.4"
@@ -74,7 +78,7 @@ def mathematics(linear: Linear, most: int) -> Text:
             domains += few(places, lambda k: domain(linear, k, linear.column(k)), most)
     aim = "Minimise" if linear.sign > 0 else "Maximise"
     goal = (aim, [linear.terms(linear.objective, most)])
-    return Text([goal, *(part for part in [("subject to", lines), ("where", domains)] if part[1])])
+    return Text.of([part for part in [goal, ("subject to", lines), ("where", domains)] if part[1]])
 
 
 def write_file(linear: Linear, path: Path) -> None:
