@@ -333,6 +333,9 @@ def test_damaged_maps_give_a_network_or_an_input_error(kind):
         "<b>Hut</b>SoC: 45",
         "<b>Battery:</b> 45<br>",
         "<strong>Battery</strong>: 45",
+        "An old mast. Battery:&#160;45 %.",
+        "Battery: 45% (in May)",
+        "battery: 45 | owner: Ann",
         '<tr><th>FID</th><td>7</td></tr>\n<tr><th>Battery</th>\n<td class="a">45</td></tr>',
     ],
 )
@@ -341,6 +344,17 @@ def test_a_battery_in_a_description(note):
     credit = "<description>Source: a survey; 3 batteries</description>"
     network, notices = read(kml(mark("Hub", credit), mark("East", notes)))
     assert network.battery.tolist() == [100, 45] and "battery" not in notices
+
+
+def test_a_description_may_hold_bare_tags():
+    note = "<description>By the oak<br/>battery: 45</description>"
+    assert read(kml(mark("Hub"), mark("East", note)))[0].battery[1] == 45
+
+
+def test_a_marker_with_only_a_height_is_skipped():
+    network, notices = read(kml(*map(mark, FOUR), mark("Hub", shape=at(",,0"))))
+    assert_the_four(network)
+    assert "is skipped" in notices
 
 
 def test_any_field_of_a_description_can_be_asked_for():
@@ -361,6 +375,10 @@ def test_a_kmz_gives_only_the_layers_that_its_main_file_links():
     network, notices = read(zipped(layers))
     assert_the_four(network)
     assert "'old.kml' is not linked" in notices and "elsewhere" not in notices
+
+    layers = {"._a.kml": b"\0\5", "a.kml": kml(link("Files/B.KML#top"))}
+    layers |= {"files/b.kml": kml(*map(mark, FOUR)), "files/old.kml": kml(mark("Far"))}
+    assert_the_four(read(zipped(layers))[0])
 
 
 @pytest.mark.parametrize(

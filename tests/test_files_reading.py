@@ -103,6 +103,14 @@ def test_a_charge_with_no_battery_is_the_level():
     assert read("x,y,recharge\n0,0,9\n3,4,4")[0].charge.tolist() == [9, 4]
 
 
+def test_a_rate_in_another_unit_is_left_out_unless_it_is_asked_for():
+    text = "x,y,battery,drain (mA),charge (mAh)\n0,0,90,250,2000\n3,4,40,25,2000"
+    network, notices = read(text)
+    assert network.drain is network.charge is None and notices.count("is left out") == 2
+    assert network.reading.columns_left_out == ("drain (mA)", "charge (mAh)")
+    assert read(text, columns="drain=drain (mA)")[0].drain[1] == 25
+
+
 def test_a_drain_that_is_no_rate_is_left_out_unless_it_is_asked_for():
     text = "x,y,battery,drain\n0,0,90,1\n3,4,40,blocked"
     network, notices = read(text)

@@ -137,10 +137,39 @@ def test_a_name_that_does_not_fit_the_numbers_places_nothing(text):
         ("name,where", '{name},"{j} Mill Lane\nAnytown\nPOINT ({lon} {lat})"'),
         ("name,x,y,Datum,Coordinate system", "{name},{lon},{lat},2021-03-0{j},WGS 84"),
         ("name,x,y,lat,lon", "{name},?,?,{lat},{lon}"),
+        ("name,x,y,Geo Point", '{name},{j},7,"{lat}, {lon}"'),
+        ("name,X,Y,X_WGS84,Y_WGS84", "{name},119111{j},8377500,{lon},{lat}"),
+        ("name,x_3857,y_3857,x_4326,y_4326", "{name},119111{j},8377500,{lon},{lat}"),
+        ("name,where", '{name},"{j} Mill Lane [{lat}°, {lon}°]"'),
     ],
 )
 def test_longitude_and_latitude_win(header, row):
     assert_the_four(read(table(header, row))[0])
+
+
+def test_of_two_pairs_the_one_that_may_be_degrees_is_offered():
+    text = table("name,X,Y,x,y", "{name},119111{j},8377500,{lon:.5f},{lat:.5f}")
+    _, notices = read(text, columns=advised(refusal(text)))
+    assert_the_four(read(text, columns=advised(notices))[0])
+
+
+@pytest.mark.parametrize(
+    ("header", "more"),
+    [
+        ("x_3857,y_3857", ""),
+        ("x,y,wkid", ",102100"),
+        ("x,y,Bezugssystem", ",EPSG:3857"),
+        ("x,y,projection", ",Web Mercator"),
+        ("In Web Mercator\nx,y", ""),
+    ],
+)
+def test_wherever_a_table_names_its_system(header, more):
+    points = converted(DEGREES, "EPSG:4326", "EPSG:3857")
+    assert_the_four(read(f"{header}\n{rows(points, '{},{}' + more)}")[0], named=False)
+
+
+def test_a_year_is_no_system():
+    assert "place" not in read("x_2019,y_2019\n0,0\n3,4")[1]
 
 
 def test_a_maps_own_longitude_and_latitude_win_over_a_plane_but_not_over_its_markers():

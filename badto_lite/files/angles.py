@@ -37,8 +37,7 @@ def degrees(cell: str, sides: str = "NSEW") -> float | None:
 
 def side(cell: str) -> str:
     """The angle's compass letter, if it has one."""
-    match = _parts(cell)
-    return match["side"] if match else ""
+    return match["side"] if (match := _parts(cell)) else ""
 
 
 def is_marked(cell: str) -> bool:

@@ -38,8 +38,7 @@ def is_json(document: Document) -> bool:
 
 def layers(document: Document) -> list[str]:
     """The KML files in a KMZ archive."""
-    members = (name for name in document.members if not name.startswith("__MACOSX"))
-    return [name for name in members if name.lower().endswith(".kml")]
+    return [n for n in document.members if re.fullmatch(r"(?i)(?!__MACOSX|(.*/)?\._).*\.kml", n)]
 
 
 def of_kmz(document: Document) -> Grid:
@@ -50,10 +49,10 @@ def of_kmz(document: Document) -> Grid:
     for name in names:  # which grows
         roots[name] = root = _root(Document(document.name, contents[name]))
         for link in root.iter("NetworkLink"):
-            target = unquote(link.findtext(".//href", "").strip()).replace("\\", "/")
-            paths = {normpath(join(folder, target)) for folder in (dirname(name), "")}
-            names += [path for path in sorted(paths) if path in contents and path not in names]
-            links_out |= paths.isdisjoint(contents)
+            target = unquote(link.findtext(".//href", "").strip().split("#")[0]).replace("\\", "/")
+            paths = {normpath(join(folder, target)).lower() for folder in (dirname(name), "")}
+            names += [path for path in contents if path.lower() in paths and path not in names]
+            links_out |= paths.isdisjoint(map(str.lower, contents))
         if name == names[-1] and all(r.find(".//Placemark") is None for r in roots.values()):
             names += [other for other in contents if other not in names]
     if unlinked := [name for name in contents if name not in roots]:
@@ -134,7 +133,8 @@ def _of_kml(document: Document, form: str, roots: list[Element], links_out: bool
 
 
 def _placemark(mark: Element) -> Feature:
-    fields = {tag: mark.findtext(tag) for tag in ("name", "description")}
+    note = "\n".join(text for part in mark.findall("description") for text in part.itertext())
+    fields = {"name": mark.findtext("name"), "description": note}
     data = [(item.get("name"), item.findtext("value")) for item in mark.iter("Data")]
     for key, value in data + [(item.get("name"), item.text) for item in mark.iter("SimpleData")]:
         fields[key or ""] = fields.get(key or "") or value
@@ -176,7 +176,7 @@ def _feature(item: dict[str, Any], system: str) -> Feature:
 def _point(place: list[Any]) -> str:
     # A blank or a bracket within a coordinate must spoil it, and not shift the other.
     words = (re.sub(r"[\s(),]", "_", str(value).strip()) or "_" for value in place[:2])
-    return f"POINT ({' '.join(words) if any(value != '' for value in place) else ''})"
+    return f"POINT ({' '.join(words) if any(value != '' for value in place[:2]) else ''})"
 
 
 def _grid(document: Document, form: str, noun: str, features: Iterator[Feature]) -> Grid:

@@ -83,7 +83,9 @@ def _error(table: Table, message: str) -> InputError:
     return table.document.error(message, table.header.place or table.rows[0].place)
 
 
-def _ambiguous(table: Table, problem: str, choice: Roles) -> InputError:
+def _ambiguous(table: Table, problem: str, choices: list[Roles]) -> InputError:
+    fine = re.compile(r"-?1?\d?\d[.,]\d{4}").match  # what may be degrees is the better example
+    choice = max(choices, key=lambda roles: all(fine(table.rows[0][c]) for c in roles.values()))
     named = ",".join(f"{role}={table.document.spelled(c)}" for role, c in choice.items())
     return _error(table, f'{problem}; choose one, as in columns="{named}".')
 
@@ -132,12 +134,12 @@ def _headed(table: Table, names: list[str], roles: Sequence[str], is_one: bool) 
         if role in table.chosen or not columns:
             return {}
         found[role] = sorted(columns, key=lambda c: names[c].casefold() != role)  # "id", "sub_id"
-    first = {role: columns[0] for role, columns in found.items()}
+    ends = [{role: columns[k] for role, columns in found.items()} for k in (0, -1)]
     for role, (one, *others) in found.items():
         if is_one and others:
             both = " and ".join(f"{c + 1} ({shown(names[c])})" for c in (one, others[0]))
-            raise _ambiguous(table, f"columns {both} could both be {role}", first)
-    return first
+            raise _ambiguous(table, f"columns {both} could both be {role}", ends)
+    return ends[0]
 
 
 def _places(table: Table, names: list[str], said: Roles) -> list[Roles]:
@@ -156,15 +158,17 @@ def _places(table: Table, names: list[str], said: Roles) -> list[Roles]:
             problem = f"the column {shown(names[min(minutes.values())])} holds minutes"
             raise _error(table, f"{problem}; put each angle in one cell, as 53 15 54 N.")
     groups = [group for group in prefixed.values() if group.keys().isdisjoint(table.chosen)]
+    marked = [name if re.search("(?i)wgs|4326|deg|°", name) else "" for name in names]
     places = [degrees] if degrees else [group for group in groups if "lon" in group]
-    if plane := _headed(table, names, AXES[:2], not places):
+    places = places or list(filter(None, [_headed(table, marked, AXES[:2], False)]))  # X_WGS84
+    if (plane := _headed(table, names, AXES[:2], not places)) and plane not in places:
         places.append(plane)
     elif len(places := places or groups) > 1:
-        raise _ambiguous(table, f"there are {len(places)} pairs of coordinates", places[0])
+        raise _ambiguous(table, f"there are {len(places)} pairs of coordinates", places)
     taken = {column for place in places for column in place.values()}
     free = [c for c in range(len(names)) if c not in taken]
     shapes = [c for c in free if any(wkt.is_shape(r[c]) and wkt.points(r[c]) for r in table.rows)]
-    located = [c for c in free if re.search("(?i)lat|loc|coord|gps", names[c])]
+    located = [c for c in free if re.search("(?i)lat|loc|coord|gps|geo|pos", names[c])]
     paired = (c for c in shapes + located + free * (not places) if _positions(table, c))
     return places + [{"x": c, "y": c} for c in islice(paired, 1)]
 

@@ -12,7 +12,7 @@ _WORDS = {
     "lon": "lon long lng longitude",
     "lat": "lat latitude",
     "battery": "battery batteries batt bat batterylevel batterycharge soc stateofcharge",
-    "drain": "drain drainrate drainperstep",
+    "drain": "drain drainrate drainperstep batterydrain",
     "charge": "charge chargerate chargingrate chargeperstep recharge rechargerate",
     "source": "source issource src",
     "name": "name names label",
@@ -21,8 +21,8 @@ _WORDS = {
 }
 _ROLES = {word: role for role, words in _WORDS.items() for word in words.split()}
 _FILLERS = re.compile(
-    r"coords?|coordinates?|pos|position|loc|location|point|utm|gps|wgs|84|decimal|in|initial|"
-    r"level|pct|percent|percentage|k?m|met(er|re)s|ft|feet|deg|degrees|dd"
+    r"coords?|coordinates?|pos|position|loc|location|point|utm|gps|wgs|84|4326|decimal|in|"
+    r"initial|level|pct|percent|percentage|k?m|met(er|re)s|ft|feet|deg|degrees|dd"
 )
 _UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _AXES = {"lon": "longitude|long|lng|lon", "lat": "latitude|lat"}
@@ -55,8 +55,7 @@ def role(heading: str, prefix: str = "") -> str | None:
 
 def unit(heading: str) -> str:
     """What a heading has in brackets, in lower case."""
-    match = _UNIT.search(heading)
-    return match[1].strip().lower() if match else ""
+    return match[1].strip().lower() if (match := _UNIT.search(heading)) else ""
 
 
 def is_length(text: str) -> bool:

@@ -66,7 +66,7 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
 
 def pair(cell: str) -> list[str]:
     """The two numbers in a cell such as "59.9, 10.7" or "(3 4)", or else nothing."""
-    if after_address := re.search(r"(?<=\s)\(-?\d+\.\d+, ?-?\d+\.\d+\)$", cell[-100:]):
+    if after_address := re.search(r"(?<=\s)[(\[]-?\d+\.\d+°?, ?-?\d+\.\d+°?[)\]]$", cell[-100:]):
         cell = after_address[0]
     if len(cell) < 100 and not readings(cell):
         for gap in ";", ", ", ",", " ", "(?<=[NS]) ", " (?=[EW])":

@@ -12,6 +12,7 @@ from ..network import Floats
 WGS84 = "EPSG:4326"
 _SPELLINGS = {  # people's, and pyproj's
     r"^(?:(?:\+INIT=)?EPSG\W*)?(\d+)(?:\.0)?$": r"EPSG:\1",
+    r"^WEB.?MERCATOR$": "EPSG:3857",
     r"^.*CRS:?(\d\d)$": r"OGC:CRS\1",
     r"^(?:WGS\W*84\W*)?UTM\W*(?:ZONE\W*)?0?(\d\d?) ?([NS])\w*$": r"WGS 84 / UTM zone \1\2",
 }

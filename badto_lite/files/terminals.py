@@ -1,5 +1,6 @@
 """A table read into a network: its terminals' batteries, rates, names and source."""
 
+import html
 import math
 import re
 from collections import Counter
@@ -21,6 +22,8 @@ _NOTES = "(?i)desc|cmt|comment"
 # A field's name in a table's cell, or in bold before its value.
 _KEY = r"(?i)<t[dh][^<>]*>([^<>:]*):?</t[dh]>\s*<td[^<>]*>|<\w+>([^<>:]*):?</\w+>:? *(?=\d)"
 
+_BREAK = r"[\r\n;|]|, |<[^<>]*>|(?<=%)(?:\.| \()|(?:\.|(?<=\d%)) (?=\w+:)"  # where a field ends
+
 
 def read(document: Document, grid: Grid, chosen: Chosen, choice: int | str | None) -> Network:
     """The network in a table. `choice` is the user's source, which overrules the file's."""
@@ -37,10 +40,13 @@ def read(document: Document, grid: Grid, chosen: Chosen, choice: int | str | Non
     _settle_charge(table)
     names = _names(table)
     source = _source(table) if choice is None else _chosen_source(table, names, choice)
+    for role in ("battery", "drain", "charge"):
+        if not re.search("^$|%|cent|pct|100|step", headings.unit(heading := table.heading(role))):
+            is_read = role in ("battery", *chosen)
+            fate = "read as per cent" if is_read else "left out, since it is not in per cent a step"
+            table.notice(f"the column {shown(heading)} is {fate}.")
+            table.roles = {r: c for r, c in table.roles.items() if is_read or r != role}
     battery, rates = _battery(table, source), (_rates(table, "drain"), _rates(table, "charge"))
-    for heading in map(table.heading, ("battery", "drain", "charge")):
-        if not re.search("^$|%|cent|pct|100|step", headings.unit(heading)):
-            table.notice(f"the column {shown(heading)} is read as per cent.")
     try:
         return Network(table.points, battery, source, names, *rates, table.crs, account(table))
     except InputError as error:
@@ -53,9 +59,8 @@ def _add_descriptions(table: Table) -> None:
     notes = [c for c, heading in enumerate(header) if re.match(_NOTES, heading)]
     asked = {label.lower() for label in chosen.values() if label}
     for row in (row for row in table.rows if any(map(wkt.is_shape, row.cells))):
-        text = "\n".join(row[column] for column in notes)[:20_000].replace("&nbsp;", " ")
-        text = re.sub(_KEY, r"\n\1\2: ", text)
-        for line in re.split(r"[\r\n;]|, |<[^<>]*>", text):
+        text = html.unescape("\n".join(row[c] for c in notes)[:20_000]).replace("\xa0", " ")
+        for line in re.split(_BREAK, re.sub(_KEY, r"\n\1\2: ", text)):
             key, value, *_ = *re.split(r"\s*[:=]\s*| (?=\d)", line.strip(), maxsplit=1), ""
             key, role = key.lower(), headings.role(key) or ""
             is_level = role in ("battery", "drain", "charge") and numerals.readings(value)
@@ -102,10 +107,8 @@ def _battery(table: Table, source: int) -> list[float] | None:
 
 def _rates(table: Table, role: str) -> list[float] | None:
     """Each terminal's own drain or charge. A column that nobody asked for may be something else."""
-    if role not in table.cells:
-        return None
     try:
-        return table.numbers(role, empty=math.nan)
+        return table.numbers(role, empty=math.nan) if role in table.roles else None
     except InputError as error:
         if role in table.chosen:
             raise

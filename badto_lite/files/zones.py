@@ -10,7 +10,7 @@ from .table import Table
 
 _BANDS = "CDEFGHJKLMNPQRSTUVWX"  # of latitude: 8° each, from 80° S
 _ZONE = re.compile(rf"0?([1-9]|[1-5]\d|60) ?([{_BANDS}]?)")
-_CODE = re.compile(r"EPSG[\W_]*\d{4,6}|UTM[\W_]*(ZONE[\W_]*)?\d\d? ?[NS]\b", re.IGNORECASE)
+_CODE = re.compile(r"(?i)EPSG[\W_]*\d{4,6}|UTM[\W_]*(ZONE[\W_]*)?\d\d? ?[NS]\b|WEB.?MERCATOR")
 
 
 def system_name(table: Table) -> str:
@@ -25,8 +25,9 @@ def system_name(table: Table) -> str:
         some = list(dict.fromkeys(cells))[:5]
         if not names and words & {"datum", "projection", "system"}:  # or a German date
             names = [cell for cell in some if re.match(r"\D+\d\d", cell) and systems.named(cell)]
-        if not names and words & {"epsg", "srid", "crs", "srs"}:
+        if not names and words & {"epsg", "srid", "crs", "srs", "wkid"}:
             names = [cell for cell in some if re.search(r"\d\d", cell) or systems.named(cell)]
+        names = names or [cell for cell in some if _CODE.fullmatch(cell) and "UTM" not in cell]
         if not names and words & {"zone", "utm", "utmzone"} and _is_utm(table):
             names = [zone for zone in [_zone(table, 0, cells[0])] if zone[-1:].isalpha()]
     kinds = {}
@@ -44,7 +45,8 @@ def system_name(table: Table) -> str:
         system = systems.named(name := letters + year.replace("1984", "84"))
         if system and name in system.name.upper().replace(" ", ""):  # pyproj takes near misses
             return str(name)
-    return ""
+    code = re.search(r"(?<![^\W_])(?!19|20[0-4])\d{4,5}(?![^\W_])", heading)  # X_3857, but no year
+    return code[0] if code and systems.named(code[0]) else ""
 
 
 def _is_utm(table: Table) -> bool:
