@@ -99,6 +99,8 @@ def gradebook(
     say(f"Filled in {filled} of {len(students)} under {title}. Import {out}.")
     if _pack_feedback(rows, pages.folder(table), handback):
         say(f"The feedback pages, with the written marks and your comments, are in {handback}.")
+        if any("group" in row for row in rows):
+            say("Moodle may take a group's number for a student's; check who is to get each page.")
     return dict(lists)
 
 
@@ -123,8 +125,9 @@ def _match(
             name = owner.moodle_name
             if from_moodle != (name is not None):
                 theirs = []
-            elif name is not None and (members := _members(students, name)):
-                theirs, row["group"] = members, name
+            elif name is not None and (groups := _groups(students, name)):
+                row["group"] = groups.pop()  # if another is left, it may be either's
+                theirs = [s for s in students if row["group"] in (s.groups or []) and not groups]
             elif name is not None and student and numbers[name] < 2 and not _named(student, name):
                 theirs = []
             if theirs:
@@ -141,23 +144,29 @@ def _match(
     return handed_in
 
 
-def _members(students: list[Student], name: str) -> list[Student]:
-    """Those in the group `name`; nobody, if it is a student's name, as a marker's may be."""
-    letters = _letters(name)
-    if any(_letters(student.name) == letters for student in students):
-        return []
-    return [student for student in students if letters in map(_letters, student.groups or [])]
+def _groups(students: list[Student], name: str) -> set[str]:
+    """The groups whose files bear `name`; none, if it is a student's name, as a marker's may be."""
+    if any(_cleaned(student.name) == _cleaned(name) for student in students):
+        return set()
+    groups = {group for student in students for group in student.groups or []}
+    return {group for group in groups if _cleaned(group) == _cleaned(name)}
 
 
 def _named(student: Student, name: str) -> bool:
     """Whether `name` is the student's, in any order, or Moodle's word for an anonymous one."""
-    anonymous = _letters(student.cells[0]) == _letters(name) + student.id
-    return anonymous or all(_letters(word) in _letters(name) for word in student.name.split())
+    if _cleaned(student.cells[0]) == _cleaned(name) + student.id:
+        return True
+    theirs, given = ({*map(_cleaned, re.split(r"[\s_,.()-]", n)), ""} for n in (student.name, name))
+    return theirs <= given or _cleaned(student.name) == _cleaned(name)
 
 
-def _letters(name: str) -> str:
-    """`name` without what Moodle, a zip or a file system may change in it."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name).casefold()))
+def _cleaned(name: str) -> str:
+    """`name` without what Moodle, a zip or a file system may change in it.
+
+    The rest tells C++ from C#. Moodle writes a group's & as &amp;, and then takes out the &.
+    """
+    name = unicodedata.normalize("NFKD", name).casefold()
+    return re.sub(r"""(amp|lt|gt|quot);|\.\.+|[\s_&<>"`|':\\/*?]""", "", name)
 
 
 def _obstacle(theirs: list[Row], times_enrolled: int) -> str | None:
@@ -199,7 +208,7 @@ def _layout(
         # The group stands just before the grade, or before the marker who does.
         groups = slice(max(2, place - 2), place)
         students = [
-            Student(each[1], row[name], row, list(filter(_letters, row[groups])))
+            Student(each[1], row[name], row, list(filter(_cleaned, row[groups])))
             for each, row in found
             if each
         ]

@@ -329,13 +329,33 @@ def back_to_moodle(table, sheet, out="out"):
 def test_a_groups_mark_goes_to_its_members_in_any_language(graded, tmp_path, marker):
     groups = {1: "Team_B & Co", 2: "Gruppe 1", 3: "Gruppe 1", 4: "Gruppe 11"}
     students = {i: [f"Person {chr(64 + i) * 3}", g, *marker] for i, g in groups.items()}
-    files = ["Gruppe 1_1", "Team B  Co_4", "Standardgruppe"]
+    files = ["Gruppe 1_1", "Team B amp; Co_4", "Standardgruppe"]
     table = marked(graded, [f"{name}_assignsubmission_file/x_4_5_a1.ipynb" for name in files])
     sheet = worksheet(tmp_path, students, ["Gruppe", *marker])
     got, pages, lists = back_to_moodle(table, sheet)
     assert (got, pages) == ([1, 2, 3], [1, 4])  # Moodle hands back pages by the group's number
     assert len(lists["Filled in from their group's submission"]) == 3
     assert lists["Missing; they handed nothing in"] == ["Person DDD (4)"]
+
+
+@pytest.mark.parametrize(
+    ("ours", "other"), [("C++", "C#"), ("TP 1.11", "TP 11.1"), ("दल का", "दल की"), ("🚀", "🐍")]
+)
+def test_groups_that_differ_only_in_signs_are_told_apart(graded, tmp_path, ours, other):
+    table = marked(graded, [f"{ours}_3_assignsubmission_file/a1.ipynb"])
+    students = {1: ["Al Li", ours], 2: ["Bo Wu", ours], 3: ["Cy Ng", other]}
+    assert back_to_moodle(table, worksheet(tmp_path, students, ["Gruppe"]))[0] == [1, 2]
+
+
+@pytest.mark.parametrize("names", [["TP 111_1", "TP 111_2"], ["Team Alina_1"]])
+def test_a_group_in_doubt_gets_no_mark_until_its_members_are_typed(graded, tmp_path, names):
+    table = marked(graded, [f"{name}_assignsubmission_file/a1.ipynb" for name in names])
+    students = {1: ["Al Li", "TP 1/11"], 2: ["Bo Wu", "TP 11/1"], 3: ["Cy Ng", "TP 11/1"]}
+    sheet = worksheet(tmp_path, students, ["Gruppe"])
+    got, pages, lists = back_to_moodle(table, sheet)
+    assert got == pages == [] and "has the number of Al Li" in str(lists)
+    write_rows(table, [read_rows(table)[0] | {"file": "", "lms_id": i} for i in (2, 3)])
+    assert back_to_moodle(table, sheet, "again")[0] == [2, 3]
 
 
 def test_a_number_with_another_name_gets_no_mark_until_the_instructor_says_so(graded, tmp_path):
