@@ -168,7 +168,9 @@ def test_wherever_a_table_names_its_system(header, more):
     assert_the_four(read(f"{header}\n{rows(points, '{},{}' + more)}")[0], named=False)
 
 
-def test_a_year_is_no_system():
+def test_other_numbers_are_taken_for_no_system_and_no_place():
+    for text in "x,y,srs\n0,0,12\n3,4,13", 'x,y,position\n0,0,"1.5, 2.5"\n3,4,"1.6, 2.6"':
+        assert length(read(text)[0]) == 5
     assert "place" not in read("x_2019,y_2019\n0,0\n3,4")[1]
 
 

@@ -58,7 +58,8 @@ def _placed(table: Table) -> Table:
         _keep_plane(table, name, system)
     else:
         _project(table, system if system and system.is_geographic else None)
-        table.is_on_earth = is_sure or (_may_be_degrees(xy) and np.ptp(xy, axis=0).max() < 1)
+        is_site = np.ptp(xy, axis=0).max() < 1 and (xy != xy.round(2)).any()
+        table.is_on_earth = is_sure or (is_site and _may_be_degrees(xy))
     _doubt_strays(table, xy)
     return table
 

@@ -26,7 +26,7 @@ def system_name(table: Table) -> str:
         if not names and words & {"datum", "projection", "system"}:  # or a German date
             names = [cell for cell in some if re.match(r"\D+\d\d", cell) and systems.named(cell)]
         if not names and words & {"epsg", "srid", "crs", "srs", "wkid"}:
-            names = [cell for cell in some if re.search(r"\d\d", cell) or systems.named(cell)]
+            names = [cell for cell in some if re.search(r".\d\d", cell) or systems.named(cell)]
         names = names or [cell for cell in some if _CODE.fullmatch(cell) and "UTM" not in cell]
         if not names and words & {"zone", "utm", "utmzone"} and _is_utm(table):
             names = [zone for zone in [_zone(table, 0, cells[0])] if zone[-1:].isalpha()]
