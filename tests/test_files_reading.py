@@ -125,10 +125,13 @@ def test_a_drain_that_is_no_rate_is_left_out_unless_it_is_asked_for():
     [
         ("Anlage", ["Turm", "Halle"], ("Turm", "Halle")),
         ("地点", ["北門", "南門"], ("北門", "南門")),
+        ("Anlage", ["Turm", "3A", "Tor", "Hof"], ("Turm", "3A", "Tor", "Hof")),
+        ("Anlage", ["Turm", "Tor", "Tor", "Hof"], ("Turm", "Tor", "Tor", "Hof")),
         ("colour", ["red", "red"], ("0", "1")),
         ("Note", ["by the oak", "old"], ("0", "1")),
         ("built", ["2021-03-04", "2022-01-01"], ("0", "1")),
     ],
 )
 def test_names_under_a_heading_that_we_do_not_know(header, cells, names):
-    assert read(f"x,y,{header}\n0,0,{cells[0]}\n3,4,{cells[1]}")[0].names == names
+    rows = "".join(f"\n{3 * j},{4 * j},{cell}" for j, cell in enumerate(cells))
+    assert read(f"x,y,{header}{rows}")[0].names == names

@@ -168,10 +168,10 @@ def _guess_names(table: Table) -> None:
     for column, heading in enumerate(table.header.cells):
         cells = [row[column] for row in table.rows]
         is_other = re.search(f"{_NOTES}|note|remark|addr|zone|unit|status|date|time", heading)
-        are_words = all(re.search(r"^[^\W\d].{0,79}$|[^\W\d]{3}", c) for c in cells if c)
-        if column in table.roles.values() or is_other or not are_words or wkt.is_shape(cells[0]):
+        words = [c for c in cells if re.search(r"^[^\W\d].{0,79}$|[^\W\d]{3}", c)]
+        if column in table.roles.values() or is_other or wkt.is_shape(cells[0]):
             continue
-        if len(set(cells) - {""}) > max(1, 0.8 * len(cells)):
+        if len(set(words)) >= max(2, 0.75 * len(cells)):
             table.roles["name"], table.cells["name"] = column, cells
             other = f"to number the terminals instead, give {table.advice({'name': '-'})}"
             table.notice(f"the names come from {shown(table.document.labels[column])}; {other}.")
