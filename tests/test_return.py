@@ -126,6 +126,7 @@ def test_a_student_comes_back_and_carries_on(student, tmp_path):
         student.on_notebook("await panel.sessionContext.restartKernel()")
         cell, count = terminals()
         expect(cell).to_contain_text("This is only a picture")
+        expect(cell).to_contain_text("every cell down to this one")  # alone, it is a NameError
         expect(count).to_have_text("7")
         carry_on()
         assert student.errors() == ["ZeroDivisionError"]

@@ -23,7 +23,8 @@
     }`;
   const asleep = (still) => `<p class="badto-asleep">
     ${still ? "This is only a picture" : "This widget has gone"}, as Python has restarted.
-    To bring it back, press <b>Carry on</b> at the top, or run this cell again.</p>${still}`;
+    To bring it back, press <b>Carry on</b> at the top, or run every cell down to this one.
+    </p>${still}`;
 
   const codeCells = (panel) => panel.content.widgets.filter((cell) => cell.model.type === "code");
   const outputs = ({ model }) =>
