@@ -111,9 +111,12 @@ def test_solves_the_examples({name}):
         assert isinstance(model, cp.Problem), "Return cp.Problem(objective, constraints)."
         found = model.solve(solver=cp.HIGHS, mip_rel_gap=0, time_limit=60)
         assert model.status == cp.OPTIMAL, f"On example {{k}}, your model is {{model.status}}."
+        turned = ""
+        if not isinstance(model.objective, cp.{sense}):  # a loss may stand for a profit
+            best, turned = -best, " Its sign is turned, since you do not use cp.{sense}."
         assert np.isclose(found, best, rtol=1e-5, atol=1e-5), (
             f"On example {{k}}, your optimal value is {{found:.7g}}, "
-            f"but the true one is {{best:.7g}}."
+            f"but the true one is {{best:.7g}}." + turned
         )
 
 
@@ -207,13 +210,16 @@ def _question(number: int, problem: Any) -> Iterator[Any]:
         except Exception as error:  # the author's code can fail in any way
             raise Refusal(f"{name} fails on CASES[{k}]: {error}") from None
         examples.append(f"([{', '.join(cases[k].values())}], {best:.10g})")
-    first = reference(**problem.example).variables()
+    first = reference(**problem.example)
     values = {
         "name": name,
         "example": f"[{', '.join(cases[0].values())}]",
         "examples": f"[{', '.join(examples)}]",
+        "sense": type(first.objective).__name__,
         "shapes": {
-            v.name(): tuple(map(int, v.shape)) for v in first if v.name() in problem.decisions
+            v.name(): tuple(map(int, v.shape))
+            for v in first.variables()
+            if v.name() in problem.decisions
         },
     }
     tests = {"model": _IS_A_MODEL.format(**values), "examples": _SOLVES_EXAMPLES.format(**values)}

@@ -127,6 +127,16 @@ def test_the_page_from_start_to_finish(tmp_path, monkeypatch, capsys):
     assert b"11 of 15" in page and b"330" not in page
 
 
+def test_the_public_tests_let_a_gain_stand_for_a_cost(tmp_path):
+    stage_problems(written(tmp_path), tmp_path / "wardens", check=False)
+    cells = nbformat.read(tmp_path / "wardens/wardens.ipynb", 4).cells
+    (test,) = (cell.source for cell in cells if "def test_solves_the_examples" in cell.source)
+    gain = RIGHT.replace("Minimize(wage", "Maximize(-wage")
+    exec(gain + test, {"cp": cp})
+    with pytest.raises(AssertionError, match="sign is turned"):
+        exec(gain.replace("-wage", "-2 * wage") + test, {"cp": cp})
+
+
 @pytest.fixture(scope="module")
 def marking(tmp_path_factory):
     folder = tmp_path_factory.mktemp("own")
