@@ -16,7 +16,7 @@ from formulations import OTHERS
 from nbclient import NotebookClient
 
 from badto_lite.exercises import bank, bank_notebooks, lesson13, load_problem, progress
-from badto_lite.exercises.audit import slips
+from badto_lite.exercises.audit import _typed, slips
 
 ROOT = Path(__file__).resolve().parents[1]
 BANK = bank()
@@ -34,7 +34,6 @@ HARMLESS = {
         'open": (open doubled|serves halved)': "between binaries, that says the same",
         "not integer": "if either is whole, so is the other at a corner",
     },
-    "gauge": {"error shifted": RELABELLED},
     "juice": {
         "equality.*stock shifted": RELABELLED,
         'time": stock (doubled|halved)': SCALED,
@@ -57,7 +56,6 @@ HARMLESS = {
     },
     "wool": {
         'needs": >= for|has": <= for': DEARER,
-        "full (shifted|transposed)": RELABELLED,
         "non-negative": IMPLIED,
     },
     "lock": {
@@ -187,6 +185,26 @@ def test_a_model_that_assumes_too_much_is_refused():
     assert heating.check(as_a_tree).finding == "infeasible"
 
 
+def test_a_depot_need_not_lie_in_the_village_with_its_number():
+    def depots(rent, km):
+        model = load_problem("depots").module.reference(rent, km)
+        is_open, serves = model.var_dict["open"], model.var_dict["serves"]
+        at_home = [serves[i, i] == is_open[i] for i in range(min(km.shape))]
+        return cp.Problem(model.objective, model.constraints + at_home)
+
+    assert load_problem("depots").check(depots).finding == "too tight"
+
+
+def test_the_juice_that_is_left_at_the_end_is_charged_for():
+    def juice(orders, cost, most, tank, first, fee):
+        press = cp.Variable(len(orders), bounds=[0, most], name="press")
+        stock = first + cp.cumsum(press - orders)
+        bill = cost @ press + fee * stock[:-1].sum()
+        return cp.Problem(cp.Minimize(bill), [stock >= 0, stock <= tank])
+
+    assert load_problem("juice").check(juice).finding == "costed wrongly"
+
+
 @pytest.mark.full
 def test_a_round_may_be_modelled_by_a_loop_that_adds_cuts():
     def van(km):
@@ -213,7 +231,8 @@ def test_a_round_may_be_modelled_by_a_loop_that_adds_cuts():
 @each_problem
 def test_the_audit_catches_every_slip_that_matters_and_passes_other_models(problem):
     patterns = HARMLESS.get(problem.name, {})
-    names = {name for case in problem.cases for name in slips(problem._reference(case))}
+    models = [problem._reference(case) for case in problem.cases]
+    names = {name for model in models for name in slips(model, _typed(models))}
     known = [name for name in names if any(re.search(p, name) for p in patterns)]
     audit = problem.audit(*OTHERS[problem.name], equivalent=known)
     assert len(OTHERS[problem.name]) >= 2 and audit.passed, audit

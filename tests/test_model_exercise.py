@@ -1,6 +1,8 @@
 """ModelExercise: each finding and its message, the audit, and problem files of one's own."""
 
+import time
 from itertools import permutations, product
+from unittest.mock import Mock
 
 import cvxpy as cp
 import nbformat
@@ -10,7 +12,7 @@ import pytest
 from formulations import OTHERS, amount, binary, dot, least
 
 import badto_lite as bl
-from badto_lite.exercises import ModelExercise, load_problem
+from badto_lite.exercises import ModelExercise, faults, load_problem
 from badto_lite.exercises.models import FINDINGS
 
 DEPOTS = load_problem("depots")
@@ -93,6 +95,7 @@ WRONG = [
     (lambda rent, km: [0, 3, 5], "not a model", "[0, 3, 5]"),
     (lambda rent, km: depots()(rent * np.nan, km), "error", "NaN"),
     (lambda rent, km: rent[99], "error", "IndexError at `(lambda rent, km: rent[99]"),
+    (lambda rent, km: least(np.dot(rent, binary(len(rent))), []), "error", "use @"),
     (lambda rent: 0, "error", "TypeError"),
     (depots(lambda y, x: [cp.sum(x > 0) == 1]), "error", "indicator variable"),
     (3, "error", "Pass the function itself"),
@@ -185,6 +188,100 @@ def test_an_order_found_by_brute_force_is_no_model():
         return least(urgency @ (t - arrives), rows)
 
     assert lock.check(answer).finding == "solved already"
+
+
+def test_an_optimal_value_found_by_brute_force_is_no_model():
+    def ferry(rules):
+        def answer(fare, weight, length, load, lane):
+            loads = map(np.array, product((0, 1), repeat=len(fare)))
+            best = max(fare @ x for x in loads if weight @ x <= load and length @ x <= lane)
+            x = binary(len(fare), "take")
+            fits = [weight @ x <= load, length @ x <= lane]
+            return least(-fare @ x, [fare @ x <= best, *fits[:rules]])
+
+        return answer
+
+    problem = load_problem("ferry")
+    verdict = problem.check(ferry(rules=0))
+    assert verdict.finding == "solved already" and "the optimal value" in verdict.message
+    assert problem.check(ferry(rules=2))  # there the bound is true, and the model does not need it
+
+
+def test_a_story_may_bound_its_own_objective():
+    def fill(sizes, room):
+        x = binary(len(sizes), "x")
+        return cp.Problem(cp.Maximize(sizes @ x), [sizes @ x <= room])
+
+    cases = [{"sizes": [2, 3, 7], "room": 9}, {"sizes": [4, 1, 5], "room": 6}]
+    assert ModelExercise(fill, cases, ["x"]).check(fill)
+
+
+def test_a_story_with_no_objective_still_needs_a_model():
+    def pick(n, given=False):
+        x = binary(n, "x")
+        return least(0, [x == np.eye(n)[0] if given else x.sum() == 1])
+
+    exercise = ModelExercise(pick, [{"n": 3}], ["x"])
+    assert exercise.check(pick)
+    assert exercise.check(lambda n: pick(n, given=True)).finding == "solved already"
+
+
+def test_the_time_to_build_a_model_is_not_charged_to_the_solver(monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr(faults, "time", Mock(wraps=time, process_time=lambda: now[0]))
+
+    def answer(rent, km):
+        now[0] += 6
+        return depots()(rent, km)
+
+    assert DEPOTS.check(answer)
+
+
+def test_a_refusal_does_not_build_a_far_larger_model():
+    sizes = []
+
+    def answer(n):
+        sizes.append(n)
+        return least(binary(n, "x").sum() + 1, [])
+
+    exercise = ModelExercise(lambda n: least(binary(n, "x").sum(), []), [{"n": 9}], ["x"])
+    assert exercise.check(answer).finding == "costed wrongly" and max(sizes) <= 10
+
+
+def test_a_message_has_whole_amounts_and_zeros_and_no_false_lead():
+    def buy(price, extra=0):
+        x, spare = amount(2, "x"), amount(())
+        return least(price @ x + extra, [x.sum() - spare == 3])
+
+    exercise = ModelExercise(buy, [{"price": [411_111, 900_000]}], {"x": "{value} of {i}"})
+    message = exercise.check(lambda price: buy(price, 50)).message
+    assert "gives 1233383" in message and "3 of 0; any other value is 0." in message
+    assert "variable of your own" not in message
+
+
+def test_a_single_number_is_told_to_have_no_size():
+    verdict = load_problem("gauge").check(lambda **_: least(amount(1, "slope").sum(), []))
+    assert verdict.finding == "wrong shape" and 'cp.Variable(name="slope")' in verdict.message
+
+
+def test_the_audit_tells_unlabelled_constraints_apart():
+    def bake(most):
+        x = amount(2, "x")
+        return least(-x.sum(), [x[0] <= most, x.sum() <= 1000, x[1] <= 2])
+
+    audit = ModelExercise(bake, [{"most": 3}], ["x"]).audit()
+    assert [line for line in audit.survivors if "(2 of 3): dropped" in line], audit
+
+
+def test_pairs_stay_pairs_in_a_suggested_case_and_no_pairs_stay_a_list():
+    def choose(worth, rivals):
+        x = binary(len(worth), "x")
+        return least(-np.array(worth) @ x, [x[a] + x[b] <= 1 for a, b in rivals])
+
+    case = {"worth": [4, 3, 5], "rivals": [(0, 1)]}
+    audit = ModelExercise(choose, [case], ["x"]).audit()
+    assert "rivals=[(" in str(audit) and "rivals=[[" not in str(audit)
+    assert type(DEPOTS.on([{"rivals": []}]).example["rivals"]) is list
 
 
 def test_a_big_m_that_only_suits_the_story_fails():

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -23,6 +23,7 @@ Case = Mapping[str, Any]
 Slips = Iterator[tuple[str, Matrices]]
 
 VARIATIONS = 30  # of the author's cases, on which to try a slip that those cases miss
+MOST_TYPED = 8  # constraints or terms of one kind; any more were made by a loop
 SECONDS = 10.0
 
 
@@ -66,13 +67,16 @@ def audit(
 ) -> Audit:
     """Try every slip on the cases, and any that survives on variations of them."""
 
+    models = [reference(case, f"cases[{k}]") for k, case in enumerate(cases)]
+    apart = _typed(models)
+
     @cache
     def trial(k: int) -> tuple[Case, Candidate, dict[str, Matrices]] | None:
         if k < len(cases):
-            return cases[k], (ours := reference(cases[k], f"cases[{k}]")), slips(ours)
+            return cases[k], models[k], slips(models[k], apart)
         case = _varied(cases[k % len(cases)], np.random.default_rng(k))
         with suppress(InputError):  # the variation may make no sense
-            return case, (ours := reference(case, "")), slips(ours)
+            return case, (ours := reference(case, "")), slips(ours, apart)
         return None
 
     def catching(name: str, numbers: Sequence[int]) -> Case | None:
@@ -106,32 +110,55 @@ def is_caught(ours: Candidate, slip: Matrices) -> bool:
         return True
 
 
-def slips(ours: Candidate) -> dict[str, Matrices]:
-    """Each other model that one slip makes, under a name that is the same in every case."""
-    same = ours.fingerprint()
-    return {name: m for name, m in _slips(ours) if replace(ours, matrices=m).fingerprint() != same}
+def slips(ours: Candidate, apart: Container[str] = ()) -> dict[str, Matrices]:
+    """Each other model that one slip makes, under a name that is the same in every case.
+
+    Each constraint of a rule in `apart` is taken as a rule of its own.
+    """
+    same, made = ours.fingerprint(), _slips(ours, apart)
+    return {name: m for name, m in made if replace(ours, matrices=m).fingerprint() != same}
 
 
-def _slips(ours: Candidate) -> Slips:
-    linear, m = ours.linear, ours.matrices
-    names, variables, start = {}, {}, 0
-    for k, v in enumerate(linear.variables):
-        names[v.id] = f"variable {k}" if v.name() == f"var{v.id}" else v.name()
-        variables[names[v.id]] = start + np.arange(v.size).reshape(v.shape)
-        start += v.size
+def _names(linear: Linear) -> dict[int, str]:
+    return {
+        v.id: f"variable {k}" if v.name() == f"var{v.id}" else v.name()
+        for k, v in enumerate(linear.variables)
+    }
 
-    rules, first = defaultdict(list), 0  # the constraints that a loop makes are one rule
-    for constraint in linear.constraints:
+
+def _rules(ours: Candidate) -> dict[str, list[Array]]:
+    """The numbers of each constraint's rows, by rule. Those that a loop makes are one rule."""
+    names, rules, first = _names(ours.linear), defaultdict(list), 0
+    for constraint in ours.linear.constraints:
         read = ", ".join(sorted(names[v.id] for v in constraint.variables()))
         label = constraint.label and '"' + re.sub(r"\d+", "#", constraint.label) + '"'
         rule = label or f"the unlabelled {type(constraint).__name__.lower()} on {read}"
         if constraint.size:
             rules[rule].append(first + np.arange(constraint.size).reshape(constraint.shape))
         first += constraint.size
-    for rule, parts in rules.items():
-        grid = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=None)
-        for slip, matrices in _in_rule(m, grid, variables):
-            yield f"{rule}: {slip}", matrices
+    return rules
+
+
+def _typed(models: Sequence[Candidate]) -> set[str]:
+    """Unlabelled rules with equally many constraints in each case, which no loop seems to make."""
+    counts = [{(rule, len(parts)) for rule, parts in _rules(ours).items()} for ours in models]
+    return {rule for rule, n in set.intersection(*counts) if rule[0] != '"' and 1 < n <= MOST_TYPED}
+
+
+def _slips(ours: Candidate, apart: Container[str]) -> Slips:
+    linear, m = ours.linear, ours.matrices
+    names, variables, start = _names(linear), {}, 0
+    for v in linear.variables:
+        variables[names[v.id]] = start + np.arange(v.size).reshape(v.shape)
+        start += v.size
+
+    for rule, parts in _rules(ours).items():
+        grids = {rule: parts[0] if len(parts) == 1 else np.concatenate(parts, axis=None)}
+        if rule in apart:
+            grids = {f"{rule} ({k} of {len(parts)})": part for k, part in enumerate(parts, 1)}
+        for title, grid in grids.items():
+            for slip, matrices in _in_rule(m, grid, variables):
+                yield f"{title}: {slip}", matrices
 
     # The columns past the author's own stand for abs and max.
     for name, columns in (variables | {"abs or max": np.arange(start, len(m.cost))}).items():
@@ -139,7 +166,7 @@ def _slips(ours: Candidate) -> Slips:
             for slip, cost in _in_terms(m.cost[None], columns):
                 yield f"the cost of {name}: {slip}", replace(m, cost=cost[0])
     whole = linear.problem.objective.expr
-    if isinstance(whole, AddExpression) and len(whole.args) <= 8:  # or else a loop made the terms
+    if isinstance(whole, AddExpression) and len(whole.args) <= MOST_TYPED:
         every = sum(0 * cp.sum(variable) for variable in linear.variables)
         for k, term in enumerate(whole.args):
             if term.is_affine() and not term.is_constant():
@@ -222,14 +249,21 @@ def changed(value: Any, change: Callable[[Array], Array]) -> Any:
     try:
         numbers = np.array(value)
     except ValueError:  # ragged
-        return [changed(part, change) for part in value]
+        return (tuple if isinstance(value, tuple) else list)(changed(v, change) for v in value)
     if numbers.dtype.kind not in "biuf":
         return value
     after = np.asarray(change(numbers.astype(float)))
     after = (after if numbers.dtype.kind == "f" else after.round()).astype(numbers.dtype)
     if hasattr(value, "iloc"):  # pandas
         return value * 0 + after
-    return after if isinstance(value, np.ndarray) else after.tolist()
+    return _like(value, after)
+
+
+def _like(value: Any, numbers: Array) -> Any:
+    """`numbers`, in the same nest of lists, tuples and arrays as `value`."""
+    if type(value) in (list, tuple):
+        return type(value)(map(_like, value, numbers))
+    return numbers if isinstance(value, np.ndarray) else numbers.tolist()
 
 
 def _varied(case: Case, rng: np.random.Generator) -> Case:

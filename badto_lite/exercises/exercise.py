@@ -34,6 +34,8 @@ NOT_NUMPY = "NumPy's functions do not take CVXPY variables: use cp.sum, say."
 REMEDIES = {
     "keyword argument 'out'": NOT_NUMPY,
     "NumPy function on a CVXPY": NOT_NUMPY,
+    "array element with a sequence": "np.dot and np.array do not take CVXPY variables: use @ or "
+    "cp.hstack. If there is no variable here, look for rows of different lengths.",
     "Incompatible dimensions": "Entry by entry is cp.multiply(a, x), not a * x, and a matrix "
     "before @ may need .T. And the check brings its own data, so use your function's arguments, "
     "and no array from another cell.",

@@ -28,15 +28,17 @@ class OutOfTime(Exception):
 
 
 class Clock:
-    """A budget of processor time, so that a busy computer fails nobody."""
+    """The solver's budget, in processor time, so that a busy computer fails nobody."""
 
     def __init__(self, seconds: float) -> None:
-        self._end = time.process_time() + seconds
+        self._left = seconds
 
     def solve(self, matrices: Matrices) -> tuple[str, Array]:
         for patience in 1, 6:  # HiGHS knows only the time on the wall
-            if (left := self._end - time.process_time()) > 0:
-                result = settle(matrices, time.perf_counter() + patience * left, **QUICK)
+            if self._left > 0:
+                began = time.process_time()
+                result = settle(matrices, time.perf_counter() + patience * self._left, **QUICK)
+                self._left -= time.process_time() - began
                 if result.status != "limit":
                     return result.status, result.x
         raise OutOfTime
@@ -226,7 +228,7 @@ def _both(ours: Candidate, a: Matrices, theirs: Candidate) -> Matrices:
 
 
 def stuck(pairs: Sequence[tuple[Candidate, Candidate]], clock: Clock) -> str | None:
-    """A decision that their function settles by itself, in every case, and not their model.
+    """What their function settles by itself, in every case: a decision, or the optimal value.
 
     A true model also knows plans that are not best. So each decision must be seen to rise above
     its optimum, and to fall below it, in worse plans that both models allow and cost alike.
@@ -244,7 +246,8 @@ def stuck(pairs: Sequence[tuple[Candidate, Candidate]], clock: Clock) -> str | N
             if other.status == "optimal" and (sign * (other.plan - best.plan) > 1e-3)[free].any():
                 valued = ours.value(other.plan, clock)
                 worse = valued.status == "optimal" and not _same(best, valued, ours)
-                if worse and _same(theirs.value(other.plan, clock), valued, ours):
+                counts = worse or not ours.matrices.cost.any()  # with no objective, none is worse
+                if counts and _same(theirs.value(other.plan, clock), valued, ours):
                     return True
         return False
 
@@ -253,7 +256,26 @@ def stuck(pairs: Sequence[tuple[Candidate, Candidate]], clock: Clock) -> str | N
             seen = any(moves(ours, theirs, name, sign, 3) for ours, theirs in pairs)
             if not seen and any(moves(ours, ours, name, sign, 1) for ours, _ in pairs):
                 return name
-    return None
+    mine, yours = zip(*pairs, strict=True)
+    return "the optimal value" if _capped(yours, clock) and not _capped(mine, clock) else None
+
+
+def _capped(models: Sequence[Candidate], clock: Clock) -> bool:
+    """Whether each model has a row that says "no better than the optimum", and one relies on it."""
+    freed = []
+    for model in models:
+        m, x = model.matrices, model.best(clock).x
+        along, lengths = m.A @ m.cost, (m.A * m.A).sum(axis=1) * (m.cost @ m.cost)
+        parallel = along**2 > (1 - 1e-12) * lengths
+        caps = parallel & np.isclose(m.A @ x, np.where(along > 0, m.row_low, m.row_high))
+        if not caps.any():
+            return False
+        low, high = np.where(caps, -np.inf, m.row_low), np.where(caps, np.inf, m.row_high)
+        freed.append((model, replace(m, row_low=low, row_high=high)))
+    # One and the same number in every case, such as 0, took no search to find.
+    return len({round(model.best(clock).cost, 6) for model in models}) > 1 and any(
+        not _same(model.solve(clock, m), model.best(clock), model) for model, m in freed
+    )
 
 
 def relaxations(ours: Candidate, theirs: Candidate, clock: Clock) -> tuple[float, float] | None:

@@ -217,9 +217,9 @@ class ModelExercise(Exercise):
                 yield _wrong(
                     "solved already",
                     f"Your function seems to choose {name} by itself, and to hand the solver only "
-                    "the answer. A model also allows the plans that are not best, and gives each "
-                    "its cost. State the rules and the objective, and leave the search to the "
-                    "solver.",
+                    "the answer. A model allows the plans that the story allows, best or not, and "
+                    "gives each its cost. State the rules and the objective, and leave the search "
+                    "to the solver.",
                 )
         except OutOfTime as failure:
             yield self._refusal(failure, answer, seconds)
@@ -284,14 +284,16 @@ class ModelExercise(Exercise):
         case, names = self._cases[k], self.decisions
 
         def ignores(function: Any, name: str) -> bool:
-            other = changed(case[name], lambda a: 2 * a + 1 + np.arange(a.size).reshape(a.shape))
+            def built(value: Any) -> bytes:
+                return self._build(function, {**case, name: value}, seconds, names).fingerprint()
+
+            # A small change first: twice as many places can make a model vastly larger.
+            changes = lambda a: a + 1, lambda a: 2 * a + 1 + np.arange(a.size).reshape(a.shape)
             try:
-                before, after = (
-                    self._build(function, c, seconds, names) for c in (case, {**case, name: other})
-                )
+                before = built(case[name])
+                return all(built(changed(case[name], change)) == before for change in changes)
             except (Blank, Overdue, Wrong):
                 return False
-            return before.fingerprint() == after.fingerprint()
 
         used = [name for name in case if not ignores(self._solution, name)]
         unused = [name for name in used if ignores(answer, name)]
@@ -330,11 +332,15 @@ def read_model(problem: Any, decisions: Shapes) -> Candidate:
                 "the objective or a constraint.",
             )
         if isinstance(shape, tuple) and found[0].shape != shape:
-            turned = " Are its indices swapped?" if found[0].shape == shape[::-1] else ""
+            cure = "Take the sizes from your function's arguments."
+            if not shape:
+                cure = f'For a single number, give no size: cp.Variable(name="{name}").'
+            elif found[0].shape == shape[::-1]:
+                cure = "Are its indices swapped?"
             raise Unfit(
                 "wrong shape",
-                f"Your {name} has the shape {found[0].shape}, but here it should be {shape}. Take "
-                f"the sizes from your function's arguments.{turned}",
+                f"Your {name} has the shape {found[0].shape}, but here it should be {shape}. "
+                + cure,
             )
     try:
         for part in problem.objective, *problem.constraints:

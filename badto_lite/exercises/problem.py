@@ -204,7 +204,8 @@ def _notebook(cells: dict[str, str]) -> Notebook:
 
 def _array(value: Any) -> Any:
     """A list of numbers, or of equally long lists of them, as an array. Anything else as it is."""
-    if isinstance(value, list) and not any(isinstance(item, tuple) for item in value):
+    # An empty list stays one, since it may hold pairs in another case.
+    if isinstance(value, list) and value and not any(isinstance(item, tuple) for item in value):
         with suppress(ValueError):
             if (array := np.array(value)).dtype.kind in "biuf":
                 return array

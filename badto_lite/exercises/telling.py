@@ -89,7 +89,8 @@ class Teller:
         )
         if self.theirs.linear.sign != sign:
             return f"{said} The story asks you to {aim} that."
-        if len(self.theirs.columns) < len(self.theirs.linear.columns):
+        own = self.theirs.matrices.cost[: len(self.theirs.linear.columns)]
+        if np.delete(own, self.theirs.columns).any():
             return f"{said} If a variable of your own carries a cost, check what ties it down."
         return said
 
@@ -153,7 +154,10 @@ class Teller:
             fits = "{value}" in phrase or (phrase and np.isclose(plan[k], 1))
             said[name].append(_filled(phrase, index, plan[k]) if fits else self._entry(k, plan))
         parts = [_listed(entries, "; ", "; ") for entries in said.values()]
-        return "; ".join(parts) if parts else "every decision is 0"
+        # A boat that enters at 0 must not seem to be left out.
+        if any("{value}" in self.phrases[name] for name in self.ours.names[abs(plan) <= 1e-6]):
+            parts.append("any other value is 0")
+        return "; ".join(parts) if said else "every decision is 0"
 
 
 def data(case: Mapping[str, Any], most: int = 400) -> str:
@@ -170,7 +174,7 @@ def _filled(text: str, index: tuple[int, ...], value: float = 0) -> str:
 
 
 def _number(value: float) -> str:
-    return f"{value:.6g}" if abs(value) > 1e-9 else "0"
+    return format(value, ".6g" if abs(value) < 1e5 else ".0f") if abs(value) > 1e-9 else "0"
 
 
 def _listed(

@@ -32,6 +32,8 @@ CASES = [
     {"rent": [2, 12, 8], "km": [[16, 0, 1, 7], [11, 1, 15, 12], [8, 0, 5, 11]]},
     {"rent": [12, 13, 3], "km": [[16, 1, 6, 10], [3, 0, 9, 0], [14, 5, 11, 3]]},
     {"rent": [4, 13], "km": [[2, 2, 14, 2], [8, 6, 7, 9]]},
+    # Site 0 is far from village 0.
+    {"rent": [3, 4, 30], "km": [[9, 1, 8, 2], [1, 9, 2, 7], [5, 5, 5, 5]]},
 ]
 HINTS = [
     "Both decisions are binaries. Each village has exactly one supplier.",

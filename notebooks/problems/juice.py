@@ -69,6 +69,8 @@ CASES = [
         "fee": 0.5,
     },
     {"orders": [2, 9, 9, 22], "cost": [4, 15, 3, 15], "most": 26, "tank": 12, "first": 0, "fee": 1},
+    # Some juice is left at the end, and its cooling is paid for.
+    {"orders": [3, 6, 2, 4], "cost": [5, 2, 7, 3], "most": 9, "tank": 20, "first": 19, "fee": 2},
 ]
 HINTS = [
     "Add a variable of your own for what is in the tank at the end of each month.",
