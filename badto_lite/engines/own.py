@@ -201,7 +201,7 @@ def _parts(name: str, own: OwnFunction, model: Model) -> Parts:
     was_read = model.x.was_read or model.z.was_read
     if was_read and any(isinstance(item, bool | np.bool_) for item in items):
         raise InputError(_VALUE.format(name))
-    cost = cp.Constant(0.0)
+    cost: cp.Expression = cp.Constant(0.0)
     if name == "terms":
         term, *items = items or [[]]
         if not isinstance(term, cp.Expression | Real) or getattr(term, "size", 1) != 1:

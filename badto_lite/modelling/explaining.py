@@ -256,7 +256,7 @@ class Report:
                 verb, now = "raise" if by > 0 else "lower", linear.constants[i]
                 name = linear.name(*linear.rows[i])
                 return f"{name}: {verb} the right side by {number(abs(by))}" + (
-                    f", from {number(now)} to {number(now + by)}"
+                    f", from {number(now)} to {number(round(now + by, 9))}"
                     * (linear.right[[i], :-1].nnz == 0)
                 )
 
