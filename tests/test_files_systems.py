@@ -205,3 +205,17 @@ def test_a_system_on_the_geometry_and_systems_that_differ():
 def test_what_may_be_degrees_is_never_a_plane_without_a_notice(content, options):
     (notice,) = (n for n in read(content, **options)[1].splitlines() if "if they are, give" in n)
     assert_the_four(read(content, columns=advised(notice))[0], named=False)
+
+
+def test_a_map_whose_crs_is_a_mere_remark_is_in_degrees():
+    point = {"type": "Point"}
+    features = [{"type": "Feature", "geometry": point | {"coordinates": p}} for p in FOUR.values()]
+    crs = {"type": "name", "properties": {"name": "my survey"}}
+    content = json.dumps({"type": "FeatureCollection", "crs": crs, "features": features})
+    assert_the_four(read(content)[0], named=False)
+
+
+@pytest.mark.parametrize("row", ["{name},7{j}3,{lat:.4f},{lon:.4f}", "7{j}3 {lat:.4f} {lon:.4f}"])
+def test_a_whole_number_before_bare_degrees_is_an_id(row):
+    content = table("", row)
+    assert_the_four(read(content, columns=advised(read(content)[1]))[0], named="name" in row)

@@ -82,7 +82,8 @@ def _said(table: Table) -> dict[str, str]:
 def _are_degrees(table: Table, name: str, system: Any) -> bool:
     x, y = table.cells["x"], table.cells["y"]
     large = [max(map(numerals.size, row)) > 360 for row in zip(x, y, strict=True)]
-    if name:  # a grid may go by the name of its datum alone, as under "X_ETRS89"
+    is_remark = table.grid.is_map and not system and not re.search(r"\d", name)  # such as "GPS"
+    if name and not is_remark:  # a grid may go by its datum alone, as under "X_ETRS89"
         is_geographic = bool(system and system.is_geographic)
         return is_geographic and (not all(large) or (table.has_shapes and "WGS 84" in system.name))
     if not table.is_pair:

@@ -16,6 +16,7 @@ Columns = str | Sequence[str | None] | Mapping[str, str | None]
 
 _ROLES = (*AXES, "battery", "name", "id", "source", "drain", "charge", "ns", "ew")
 _FORMS = 'name them in order, as columns="name,x,y,battery" (with - to skip one)'
+_FINE = re.compile(r"-?1?\d?\d[.,]\d{4}").match  # a number that is written as degrees are
 
 
 def checked_columns(columns: Columns | None) -> Chosen:
@@ -84,8 +85,7 @@ def _error(table: Table, message: str) -> InputError:
 
 
 def _ambiguous(table: Table, problem: str, choices: list[Roles]) -> InputError:
-    fine = re.compile(r"-?1?\d?\d[.,]\d{4}").match  # what may be degrees is the better example
-    choice = max(choices, key=lambda roles: all(fine(table.rows[0][c]) for c in roles.values()))
+    choice = max(choices, key=lambda roles: all(_FINE(table.rows[0][c]) for c in roles.values()))
     named = ",".join(f"{role}={table.document.spelled(c)}" for role, c in choice.items())
     return _error(table, f'{problem}; choose one, as in columns="{named}".')
 
@@ -222,7 +222,8 @@ def _guess(table: Table) -> Roles:
     is_apart = any(numeric[0] < c < numeric[1] for c in text)  # no name stands between x and y
     counts = any(_whole(lead) == list(range(start, start + len(rows))) for start in (0, 1))
     per_cent = any("%" in cell for cell in last)  # so the last column is no coordinate
-    is_id = counts or (is_apart and len({*_whole(lead)}) == len(rows))
+    is_fine = len(numeric) > 2 and all(any(map(_FINE, cells[c])) for c in numeric[1:3])
+    is_id = counts or ((is_apart or is_fine) and len({*_whole(lead)}) == len(rows))
     if is_id and len(numeric) >= (4 if per_cent else 3):
         roles["id"] = numeric.pop(0)
     elif is_apart:
