@@ -44,6 +44,14 @@ def test_a_deck_has_its_lessons_pictures_and_questions_but_no_plumbing(decks, le
         assert plumbing not in blocks
 
 
+@pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem[:2])
+def test_no_assert_solves_a_problem_or_prints_since_a_slide_leaves_it_out(lesson):
+    code = "\n".join(c.source for c in nbformat.read(lesson, 4).cells if c.cell_type == "code")
+    printers = re.findall(r"(?m)^def (\w+)\(.*\n(?: .*\n)*? +print\(", code)
+    acts = "|".join([r"(?<!bl)(?<!F)\.solve", *printers])
+    assert re.findall(rf"(?m)^assert .*(?:{acts})\(.*", code) == []
+
+
 def test_an_instructors_own_answer_stays_off_the_slides(tmp_path):
     lesson = nbformat.read(LESSONS[3], 4)
     cell = next(cell for cell in lesson.cells if "exercise" in cell.metadata.get("tags", []))
