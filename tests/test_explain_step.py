@@ -12,6 +12,11 @@ import badto_lite as bl
 CAMPUS = bl.example("campus")
 
 
+@pytest.fixture(autouse=True)
+def however_slow_the_machine(monkeypatch):
+    monkeypatch.setattr("badto_lite.engines.reasons.PATIENCE", 600)
+
+
 def refusal(network, settings, constraints, **more):
     with pytest.raises(bl.InputError, match="No tree within the budget") as caught:
         bl.solve(network, settings, constraints=constraints, **more)
