@@ -9,6 +9,7 @@ from urllib.parse import quote, unquote
 import badto_lite as bl
 from badto_lite import widgets
 from badto_lite.exercises import bank, bank_notebooks
+from badto_lite.exercises.problem import Problem
 from teach import MASTERS
 from teach.colab import as_text, self_installing
 from teach.links import Remote
@@ -55,7 +56,8 @@ def write_sources(root: Path, sources: Path, remote: Remote | None, strict: bool
             download = self_installing(root / "notebooks" / name, remote, notebooks.get(name))
             site.write(f"_extra/notebooks/{name}", as_text(launcher.on_its_own(name, download)))
     for name in manual:
-        site.write(name, site.linked(name, (root / name).read_text(encoding="utf-8")))
+        text = site.linked(name, (root / name).read_text(encoding="utf-8"))
+        site.write(name, _with_links_to(problems, text))
     reference = [f"reference/{module.__name__}.rst" for module in MODULES]
     for name, module in zip(reference, MODULES, strict=True):
         site.write(name, _reference(module))
@@ -94,6 +96,14 @@ def _without_a_folder(readme: str, remote: Remote | None) -> str:
         readme = re.sub(r"(?m)^(?=python start\.py)", lambda _: fetch, readme, count=1)
     where = "n a terminal" if remote else "n the folder of your own copy of the course"
     return re.sub(r"(?<=\b[Ii])n\s+this\s+folder", where, readme)
+
+
+def _with_links_to(problems: list[Problem], text: str) -> str:
+    """A page of the manual, in whose tables each problem's title leads to its page."""
+    for problem in problems:
+        listed = rf"(?<=[|;] ){re.escape(problem.title)}(?= [|(]|;)"
+        text = re.sub(listed, rf"[\g<0>](/{FOLDER}/{problem.name}.md)", text)
+    return text
 
 
 def _reference(module: ModuleType) -> str:

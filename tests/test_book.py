@@ -262,6 +262,8 @@ def test_every_problem_is_listed_with_its_buttons_and_has_a_page(site, pages):
     listed = {row.a["href"].removesuffix(".html"): row for row in rows}
     assert sorted(listed) == sorted(p.stem for p in ROOT.glob("notebooks/problems/[!_]*.py"))
     for name, row in listed.items():
+        for manual in "problems", "course", "syllabus":
+            assert pages[site / f"docs/{manual}.html"].select(f"td a[href$='/{name}.html']")
         problem, page = load_problem(name), pages[folder / f"{name}.html"]
         assert problem.technique in row.text
         assert row.find_parent("section")["id"] == f"difficulty-{problem.difficulty}-of-5"
@@ -376,6 +378,7 @@ def test_a_search_finds_the_lesson_and_gives_no_answer_away(visit, word, lesson,
     page = visit(f"search.html?q={word}")
     result = page.locator(f"#search-results li:has(a[href*='/{lesson}_'])").first
     assert not re.search(answer, result.locator(".context").inner_text())
+    assert "System Settings" not in result.inner_text()  # the theme's menu
     result.locator("a").click()
     page.locator("article :is(p, pre):visible", has_text=word).first.wait_for()
 

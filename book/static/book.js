@@ -178,7 +178,12 @@ function guardExcerpts() {
     hidden.push(...page.querySelectorAll("details, .book-widget, .book-buttons, .onlyprint"));
     hidden.forEach((element) => element.remove());
     const kept = anchor && page.getElementById(anchor.slice(1));
-    return excerpt(page.documentElement.outerHTML, words, kept ? anchor : "");
+    // If the words are only in what was hidden, the page's opening stands in for them.
+    const article = page.querySelector("article");
+    const shown = `<div role="main">${(kept || article).innerHTML}</div>`;
+    const text = Search.htmlToText(shown).toLowerCase();
+    const found = [...words].filter((word) => text.includes(word.toLowerCase()));
+    return excerpt(shown, found.length ? found : [""]);
   };
 }
 
