@@ -169,9 +169,11 @@ def test_the_library_on_python_3_13(clone):
     run(python, "-m", "pip", "install", "-c", ROOT / FILES[2], "hypothesis", "pytest")
     if (ROOT.parent / "shared").is_dir():
         (clone.parent / "shared").symlink_to(ROOT.parent / "shared")
-    # These three are slow, and their doctests still run here.
-    slow = [f"--ignore=tests/test_{name}.py" for name in ("schedule", "site_widget", "thinned")]
-    run(python, "-m", "pytest", "-q", *LIBRARY_TESTS, *slow, cwd=clone)
+    # The packages are the pinned ones, so the doctests, the manual's examples and what touches
+    # Python's own workings are enough.
+    names = "cli", "docs", "exercise", "extending", "files_formats", "paper", "progress", "record"
+    files = (f"tests/test_{name}.py" for name in names)
+    run(python, "-m", "pytest", "-q", "badto_lite", *files, cwd=clone)
 
 
 @pytest.mark.full
