@@ -14,13 +14,13 @@ from harness import SHARED, in_fresh_process, peak_megabytes, report, timed
 
 import badto_lite as bl
 from badto_lite import formulation as F
-from badto_lite.engines.diagram import _compiled
+from badto_lite.engines.diagram import compiled
 
 PEER_STEPS = 3
 
 
 def cold_run(network, pool, settings=None, **options) -> bl.Run:
-    _compiled.cache_clear()
+    compiled.cache_clear()
     return bl.simulate(network, settings, pool=pool, progress=False, **options)
 
 

@@ -85,7 +85,7 @@ def as_html(
             limit = f"On this page, you can move the controls one at a time{also}."
             parts.append(_note(f"{limit} In the notebook, they all combine.", launch))
     classes = "book-widget" + " book-playing" * playing
-    html = tag("div", "".join(parts), class_=classes, role="group", aria_label=panel._title)
+    html = tag("div", "".join(parts), class_=classes, role="group", aria_label=panel.title)
     return html.replace("\n", "&#10;")  # in Markdown, a blank line would end it
 
 
@@ -198,7 +198,7 @@ def _draw(panel: Panel, dials: list[Dial], states: list[State]) -> dict[str, Any
     pieces: dict[str, int] = {}
     frames = []
     # The controls really move, since one may move another. Only the state reached is drawn.
-    draw, panel._draw = panel._draw, lambda **_: ""
+    draw, panel.draw = panel.draw, lambda **_: ""
     for state in states:
         panel.reset.click()
         for dial, stop in zip(dials, state, strict=True):
@@ -217,7 +217,7 @@ def _draw(panel: Panel, dials: list[Dial], states: list[State]) -> dict[str, Any
                 "html": [pieces.setdefault(p, len(pieces)) for p in re.split("(?=<[^/])", html)],
             }
         )
-    panel._draw = draw
+    panel.draw = draw
     panel.reset.click()
     return {"pieces": list(pieces), "frames": frames}
 

@@ -82,7 +82,7 @@ def _help(notebook: NotebookNode, cell: NotebookNode) -> str:
 
 def folded_help(exercise: Any) -> str:
     """An exercise's hints and solution, each folded."""
-    folded = {f"Hint {k}": f"<p>{escape(hint)}</p>" for k, hint in enumerate(exercise._hints, 1)}
+    folded = {f"Hint {k}": f"<p>{escape(hint)}</p>" for k, hint in enumerate(exercise.hints, 1)}
     folded["Solution"] = exercise.solution().data
     return "\n\n".join(
         f"<details><summary>{title}</summary>\n\n{text}\n\n</details>"

@@ -11,7 +11,7 @@ def assert_well_behaved(exercise):
     assert exercise.check(lambda *_: ...).status == "blank"
     for junk in JUNK:
         assert exercise.check(lambda *_, junk=junk: junk).status == "wrong", junk
-    assert len(exercise._hints) >= 2
+    assert len(exercise.hints) >= 2
     compile(exercise.solution().data.removeprefix("```python").strip("`\n"), "solution", "exec")
 
 

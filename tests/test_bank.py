@@ -91,7 +91,7 @@ def test_no_problem_shares_its_record_with_another_exercise():
 def test_a_story_explains_every_name_and_the_manual_lists_it(problem):
     for name in *problem.example, *problem.decisions:
         assert re.search(rf"`{name}[`[]", problem.story), name
-    assert len(problem._hints) >= 2 and len(problem.cases) >= 6
+    assert len(problem.hints) >= 2 and len(problem.cases) >= 6
     about = problem.title, problem.technique, problem.difficulty, problem.lesson
     row = " | ".join([f"| `{problem.name}`", *map(str, about)])
     assert row in (ROOT / "docs/problems.md").read_text(encoding="utf-8")

@@ -261,12 +261,12 @@ def test_an_invalid_answer_is_never_returned(monkeypatch):
 def test_diagrams_are_reused_and_their_cache_is_bounded():
     network = bl.random_network(10, 1)
     bl.solve(network)
-    misses = diagram._compiled.cache_info().misses
+    misses = diagram.compiled.cache_info().misses
     bl.simulate(network.with_battery(10), replace(bl.Settings(), budget=1, gamma=3), steps=3)
-    assert diagram._compiled.cache_info().misses == misses
+    assert diagram.compiled.cache_info().misses == misses
     for seed in range(30):
         bl.solve(bl.random_network(6, seed))
-    assert diagram._compiled.cache_info().currsize < 30
+    assert diagram.compiled.cache_info().currsize < 30
 
 
 @pytest.mark.full

@@ -391,7 +391,7 @@ def test_junk_is_wrong_and_raises_nothing(name, junk):
 
 @each_exercise
 def test_hints_come_one_at_a_time(name):
-    hints = EXERCISES[name]._hints
+    hints = EXERCISES[name].hints
     given = [EXERCISES[name].hint().message for _ in hints]
     assert len(hints) >= 2
     assert all(sum(hint in message for message in given) == 1 for hint in hints)

@@ -181,7 +181,7 @@ def test_a_search_that_never_ends_is_stopped(monkeypatch):
 
 
 def test_the_things_to_try_have_the_answers_given():
-    draw = widgets.search_explorer(*HIRE)._draw
+    draw = widgets.search_explorer(*HIRE).draw
 
     def figures(*state):
         return re.findall("<b>(.*?)</b>", draw(*state))

@@ -99,7 +99,7 @@ def test_the_price_explorer_agrees_with_the_list_of_trees():
     slider = widget.controls["lam"]
     assert (slider.step, slider.max) == (0.1, 4)
     for lam in np.arange(41) / 10:
-        length, cost, bound, optimum = map(float, figures(widget._draw(lam=lam)))
+        length, cost, bound, optimum = map(float, figures(widget.draw(lam=lam)))
         assert bound == pytest.approx(min(c + lam * (x - 5) for x, c in trees))
         assert bound == pytest.approx(cost + lam * (length - 5)) and bound <= -13 < optimum == -11
         assert length == [8, 6, 3, 0, 0][int(lam)]  # D goes at 1, C at 2, and the rest at 3
@@ -107,7 +107,7 @@ def test_the_price_explorer_agrees_with_the_list_of_trees():
 
 def test_the_best_price_on_twenty_terminals_is_as_the_lesson_says():
     field = bl.example("paper_like")
-    draw = widgets.multiplier_explorer(field)._draw
+    draw = widgets.multiplier_explorer(field).draw
     below, (bound, optimum), above = (
         [float(number) for number in figures(draw(lam=lam))[2:4]] for lam in (49, 50, 51)
     )

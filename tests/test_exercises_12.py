@@ -99,15 +99,13 @@ def test_the_widget_ends_on_the_lp_over_all_trees():
     truth = linprog(np.ones(len(covers)), -np.transpose(covers).astype(float), -needed).fun
     widget = widgets.column_explorer(network, [40], settings)
     rounds = range(1, widget.controls["step"].max + 1)
-    lp, proven, _, weight = np.transpose([figures(widget._draw(step=k, level=40)) for k in rounds])
+    lp, proven, _, weight = np.transpose([figures(widget.draw(step=k, level=40)) for k in rounds])
     assert lp[-1] == proven[-1] == round(truth, 2) and weight[-1] == 1 < min(weight[:-1])
     assert all(np.diff(lp) <= 0) and all(np.diff(proven) >= 0)
 
 
 def test_the_campus_is_as_the_lesson_says():
-    draw = widgets.column_explorer(
-        bl.example("campus"), [53, 54, 80], bl.Settings(budget=1.3)
-    )._draw
+    draw = widgets.column_explorer(bl.example("campus"), [53, 54, 80], bl.Settings(budget=1.3)).draw
     last = draw(step=99, level=53)
     rows = re.findall(r"<td>(\w+)</td><td>(\d+)</td><td>([\d.]+)</td>", last)
     assert [row for row in rows if row[2] not in ("0.00", "0.20")] == [("Farm", "19", "0.40")]

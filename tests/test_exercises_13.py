@@ -160,7 +160,7 @@ def test_another_model_passes(name, answer):
 
 
 def test_the_things_to_try_have_the_answers_given():
-    draw = widgets.depot_picker(VALLEY, RENTS)._draw
+    draw = widgets.depot_picker(VALLEY, RENTS).draw
     shown = {
         frozenset(sites): draw(**{f"site_{i}": name in sites for i, name in enumerate(RENTS)})
         for k in range(1, 7)

@@ -60,7 +60,7 @@ def test_the_workshop_has_the_three_conflicts_that_the_lesson_speaks_of():
     widget = conflict_explorer(rules, [12, 12])
 
     def shown(on):
-        return widget._draw(**{f"rule_{i}": i in on for i in range(6)})
+        return widget.draw(**{f"rule_{i}": i in on for i in range(6)})
 
     sets = [on for size in range(7) for on in combinations(range(6), size)]
     assert [on for on in sets if "irreducible" in shown(on)] == [(0, 1, 3), (1, 2, 3), (2, 3, 5)]

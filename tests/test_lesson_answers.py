@@ -33,7 +33,7 @@ def offers(control, value):
 def shown(panel, **values):
     """The words and figures that a widget draws at these values of its controls."""
     assert all(offers(panel.controls[name], value) for name, value in values.items()), values
-    drawing = panel._draw(**{name: c.value for name, c in panel.controls.items()} | values)
+    drawing = panel.draw(**{name: c.value for name, c in panel.controls.items()} | values)
     return " ".join(unescape(re.sub(r"(?s)<svg.*?</svg>|<[^>]+>", " ", drawing)).split())
 
 

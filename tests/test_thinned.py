@@ -228,7 +228,7 @@ def test_a_compile_that_is_foreseen_to_fail_does_fail():
 
 def test_a_few_large_fsts_are_not_taken_for_a_wide_pool():
     few = tuple(tuple(range(k, k + 30)) for k in range(25))
-    assert diagram._compiled(few, 0, frozenset(), 10_000) is not None
+    assert diagram.compiled(few, 0, frozenset(), 10_000) is not None
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ def quick_kind(network: Network) -> str:
     for limit in ample, hopeless:
         larger, complete = steiner_fsts(network, limit)
         fsts = tuple(fst.terminals for fst in (*candidates(network, "mst"), *larger))
-        if _compiled(fsts, network.source, frozenset(), quick_work) is None:
+        if compiled(fsts, network.source, frozenset(), quick_work) is None:
             break
         if complete:
             return "steiner"
@@ -47,7 +47,7 @@ def least_work(fsts: tuple[tuple[int, ...], ...]) -> float:
 
 
 @lru_cache(maxsize=8)
-def _compiled(
+def compiled(
     fsts: tuple[tuple[int, ...], ...], source: int, counted: frozenset[int], max_work: int
 ) -> Diagram | None:
     if not counted and least_work(fsts) > max_work:
@@ -72,7 +72,7 @@ class DiagramEngine:
     def solve(self, step: Step, gap: float, time_limit: float) -> Answer:
         """See `Engine.solve`. Compiling is bounded by its work, and not by `time_limit`."""
         while True:
-            diagram = _compiled(self.fsts, step.network.source, self.counted, self.max_work)
+            diagram = compiled(self.fsts, step.network.source, self.counted, self.max_work)
             if diagram is None:
                 raise TooWide
             start = time.perf_counter()

@@ -77,7 +77,7 @@ class Exercise:
     """A function for the student to write."""
 
     def __init__(self, solution: Answer, judge: Judge, hints: tuple[str, ...]) -> None:
-        self._solution, self._judge, self._hints = solution, judge, hints
+        self._solution, self._judge, self.hints = solution, judge, hints
         self._hints_given = 0
         self.name = getattr(solution, "__name__", "answer")
         self._known_as = f"ex.{self.name}"  # in the student's notebook
@@ -123,7 +123,7 @@ class Exercise:
 
     def _failed(self, failure: Blank | Overdue | Wrong, answer: Any, seconds: float) -> Feedback:
         if isinstance(failure, Blank):
-            nudge = f" For a nudge, run {self._known_as}.hint()." if self._hints else ""
+            nudge = f" For a nudge, run {self._known_as}.hint()." if self.hints else ""
             return Feedback("blank", f"{failure}{nudge}")
         if isinstance(failure, Bloated):
             return Feedback(
@@ -147,14 +147,14 @@ class Exercise:
 
     def hint(self) -> Feedback:
         """The next hint. After the last, they start again."""
-        if not self._hints:
+        if not self.hints:
             return Feedback("hint", "This exercise has no hints.")
-        k, count = self._hints_given % len(self._hints), len(self._hints)
+        k, count = self._hints_given % len(self.hints), len(self.hints)
         self._hints_given += 1
         more = (
             "Run it again for the next." if k + 1 < count else f"Next: {self._known_as}.solution()"
         )
-        return Feedback("hint", f"{k + 1} of {count}: {self._hints[k]} ({more})")
+        return Feedback("hint", f"{k + 1} of {count}: {self.hints[k]} ({more})")
 
     def solution(self) -> Markdown:
         """One right answer, from its source."""

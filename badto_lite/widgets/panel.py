@@ -46,7 +46,7 @@ class Panel(w.VBox):
         view: Any = None,
         on_reset: Callable[[], None] = lambda: None,
     ) -> None:
-        self._title, self._draw, self._on_reset, self._held = title, draw, on_reset, False
+        self.title, self.draw, self._on_reset, self._held = title, draw, on_reset, False
         self.controls = controls
         self.view = w.HTML() if view is None else view
         self.message = w.HTML()
@@ -75,7 +75,7 @@ class Panel(w.VBox):
     def _refresh(self, _: Any = None) -> None:
         if not self._held:
             with self._reporting():
-                self.view.value = self._draw(**{k: c.value for k, c in self.controls.items()})
+                self.view.value = self.draw(**{k: c.value for k, c in self.controls.items()})
 
     def _reset(self, _: Any = None) -> None:
         with self._holding():
@@ -136,7 +136,7 @@ class Panel(w.VBox):
             colab.disable_custom_widget_manager()
 
     def __repr__(self) -> str:
-        return f"<{self._title}: a widget, live while its kernel runs>"
+        return f"<{self.title}: a widget, live while its kernel runs>"
 
 
 def slider(label: str, value: float, most: float, step: float, live: bool = False) -> Any:

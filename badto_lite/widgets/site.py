@@ -83,7 +83,7 @@ class SiteExplorer(Panel):
         self.children = [*self._head, self._status, self.message, self._body, self.downloads]
         self.start.on_click(self._simulate)
         self.stop.on_click(self._stop)
-        self._draw = self._picture
+        self.draw = self._picture
         self._reset()
 
     def _adopt(self, network: Network, with_source: Callable[[int], Network]) -> None:
