@@ -79,7 +79,7 @@ def mutants(function):
                 sources.add(source)
                 names[name := f"{before} -> {after}"] += 1
                 name += f" #{names[name]}" * (names[name] > 1)
-                yield name, compiled(source, function)
+                yield name, _compiled(source, function)
 
 
 def _places(node):
@@ -156,7 +156,7 @@ def _headline(node):
     return ast.unparse(node).strip().splitlines()[0]
 
 
-def compiled(source, original):
+def _compiled(source, original):
     """The mutant as a function that raises Wrong whatever goes wrong with it."""
     module = ast.parse(source)
     for loop in ast.walk(module):
