@@ -8,9 +8,9 @@ from ..step import PoolChoice, Step
 from ..swarm.robots import Swarm
 from .advice import settled, vast_budget
 from .own import OwnFunction
-from .planner import ENGINES, TIME_LIMIT, Planner, verified
+from .planner import ENGINES, TIME_LIMIT, Planner
 
-__all__ = ["ENGINES", "TIME_LIMIT", "Planner", "solve", "verified"]
+__all__ = ["ENGINES", "TIME_LIMIT", "Planner", "solve"]
 
 
 @explains_keywords

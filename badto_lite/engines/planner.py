@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError, non_negative, notify, one_of
@@ -27,10 +26,8 @@ MAX_WORK = 8_000_000
 AUTO_WORK_PER_TERMINAL = 60_000
 
 
-def verified(step: Step, chosen: Sequence[int], bound: float, engine: str) -> Plan:
-    """The plan of the `chosen` FSTs, checked and valued with no solver's say."""
-    if not is_valid(step, chosen):
-        raise RuntimeError(f"The {engine} engine chose FSTs {chosen}: no valid plan.")
+def valued(step: Step, chosen: Sequence[int], bound: float, engine: str) -> Plan:
+    """The plan of the `chosen` FSTs, which break no rule, valued with no solver's say."""
     fsts, value = tuple(step.pool[i] for i in chosen), objective(step, chosen)
     robots: dict[str, Any] = {}
     if step.swarm is not None:
@@ -86,10 +83,10 @@ class Planner:
         else:
             chosen, bound = self._answer(extended, gap, time_limit)
         self.longest = max(self.longest, time.perf_counter() - start)
-        self.latest = (
-            step,
-            verified(extended, chosen, bound, "milp" if self._on_milp(extended) else "diagram"),
-        )
+        engine = "milp" if self._on_milp(extended) else "diagram"
+        if not is_valid(step, chosen):
+            raise RuntimeError(f"The {engine} engine chose FSTs {chosen}: no valid plan.")
+        self.latest = step, valued(extended, chosen, bound, engine)
         return self.latest[1]
 
     def accepted(self, step: Step, answer: Any) -> Plan:
@@ -114,7 +111,7 @@ class Planner:
         rule = rule or broken_rule(step, chosen) or (extended.own and extended.own.broken(chosen))
         if rule:
             raise InputError(f"The policy's FSTs are no valid plan: {rule}.")
-        return replace(verified(extended, chosen, -math.inf, "policy"), gap=math.inf)
+        return valued(extended, chosen, -math.inf, "policy")
 
     def report(self, plans: Sequence[Plan]) -> None:
         """Issue a Notice, with the cause, if any plan is short of the gap that was asked for."""
