@@ -56,6 +56,7 @@ def test_both_engines_find_the_brute_force_optimum(seed, overlap):
         assert (plan.optimal, plan.gap, plan.engine) == (True, 0, engine)
 
 
+@pytest.mark.full
 @overlaps
 @pytest.mark.parametrize("seed", range(100, 120))
 def test_engines_agree_on_larger_pools(seed, overlap):
@@ -66,6 +67,7 @@ def test_engines_agree_on_larger_pools(seed, overlap):
     assert one.objective == pytest.approx(other.objective, abs=1e-8)
 
 
+@pytest.mark.full
 @overlaps
 @pytest.mark.parametrize("budget", [0.3, 2**-0.5, 1.5, 9])
 def test_engines_agree_on_a_lattice_full_of_ties(budget, overlap):

@@ -300,6 +300,7 @@ def test_no_two_exercises_share_a_name():
     assert [name for name in names if names[name] > 1] == []
 
 
+@pytest.mark.full
 # A priority rule is judged by its score, and many a small change to a good rule is good too.
 @pytest.mark.parametrize("name", sorted(set(EXERCISES) - {"my_priority"}))
 def test_only_the_mutants_that_are_right_pass(name):
@@ -377,6 +378,7 @@ def test_a_plausible_mistake_gets_its_message(name, answer, message):
     assert feedback.status == "wrong" and message in feedback.message
 
 
+@pytest.mark.full
 @pytest.mark.parametrize(("name", "answer"), ALTERNATIVES, ids=[a[0] for a in ALTERNATIVES])
 def test_another_right_answer_passes(name, answer):
     feedback = EXERCISES[name].check(answer)

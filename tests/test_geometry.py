@@ -310,6 +310,7 @@ def test_too_many_ties_are_refused_with_a_remedy_that_works(limit, monkeypatch):
 # Published results
 
 
+@pytest.mark.full
 @pytest.mark.parametrize(
     ("file", "problems"),
     [

@@ -50,6 +50,7 @@ def test_table_1_from_coordinates_alone(network):
     assert_table_1(bl.simulate(network))
 
 
+@pytest.mark.full
 def test_the_printed_model_covers_islands(network, pool):
     model = F.Model(network, pool=pool)
     problem = F.printed_model(model)

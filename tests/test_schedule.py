@@ -67,7 +67,9 @@ def tiny(seed):
     return network, bl.Settings(budget=rng.uniform(0.5, 1.3), gamma=0, **rates)
 
 
-@pytest.mark.parametrize("seed", range(45))
+@pytest.mark.parametrize(
+    "seed", [*range(1, 11), *(pytest.param(k, marks=pytest.mark.full) for k in (0, *range(11, 45)))]
+)
 def test_no_sequence_of_trees_beats_the_bound_and_the_schedule_is_near_the_best(seed):
     network, settings = tiny(seed)
     steps, pool = 2 + seed % 5, bl.candidates(network, "steiner+gabriel")
