@@ -126,8 +126,9 @@ def _match(
             if from_moodle != (name is not None):
                 theirs = []
             elif name is not None and (groups := _groups(students, name)):
-                row["group"] = groups.pop()  # if another is left, it may be either's
-                theirs = [s for s in students if row["group"] in (s.groups or []) and not groups]
+                row["group"], *alike = groups
+                members = [s for s in students if row["group"] in (s.groups or [])]
+                theirs = [] if alike else members  # it may be either group's
             elif name is not None and student and numbers[name] < 2 and not _named(student, name):
                 theirs = []
             if theirs:

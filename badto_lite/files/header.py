@@ -105,8 +105,10 @@ def _other_header(
 
 def _check_widths(document: Document, grid: Grid, header: Row | None, rows: list[Row]) -> None:
     """A row with a cell too many has shifted, and so has one too few where blanks separate."""
+    if not grid.separator:
+        return
     width = len(header.cells) if header else _usual_width(rows)
-    for row in rows if grid.separator else []:
+    for row in rows:
         extra = len(row.cells) - width
         if extra > 0 or (extra < 0 and grid.separator == " "):
             remedy = {
